@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from course_lib._arrays import FloatArray, IntArray
 from course_lib.checks.base import Function, Verdict, compare
@@ -48,7 +49,7 @@ def weighted_product(function: Function) -> Verdict:
     rng = np.random.default_rng(0)
     cases = [
         (
-            sparse.csr_array(sparse.block_diag(list(rng.normal(size=(events, 6, 4))))),
+            sparse.csr_array(block_diag(*rng.normal(size=(events, 6, 4)))),
             rng.uniform(0.05, 0.5, 6 * events),
             damping,
             rng.normal(size=4 * events),
