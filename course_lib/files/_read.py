@@ -8,15 +8,29 @@ import numpy as np
 
 from course_lib._arrays import FloatArray, positive
 from course_lib.errors import InputError
-from course_lib.files import _events, _obspy_formats, _phase_files, _pick_table, _sites
+from course_lib.files import (
+    _events,
+    _nonlinloc_stations,
+    _obspy_formats,
+    _phase_files,
+    _pick_table,
+    _sites,
+)
 from course_lib.files._readings import Readings
 from course_lib.files._screening import screen
 from course_lib.files._sites import Site, Sites
-from course_lib.files._source import File, load, quoted, warn
+from course_lib.files._source import File, load, quoted, warn, warn_if_garbled
 from course_lib.files._table import has_table, read_table
 from course_lib.picks import Picks
 from course_lib.stations import Stations
 from course_lib.velocity import DEFAULT_VPVS, HalfSpace
+
+_FORMATS = [
+    (_obspy_formats.is_xml, _obspy_formats.read_quakeml),
+    (_obspy_formats.is_nordic, _obspy_formats.read_nordic),
+    (_phase_files.is_hypodd, _phase_files.read_hypodd),
+    (_phase_files.is_nonlinloc, _phase_files.read_nonlinloc),
+]
 
 
 class Bulletin(NamedTuple):
@@ -142,7 +156,7 @@ def read_picks(picks: File, stations: File | Stations | None = None, **options: 
 
 
 def read_stations(path: File) -> Stations:
-    """Every station in a table, a StationXML file or hypoDD's station.dat, on one map."""
+    """Every station in a table, StationXML, station.dat or a NonLinLoc list, on one map."""
     sites = _station_list(path)
     return _events.network(sites, np.arange(len(sites.rows)))
 
@@ -153,38 +167,44 @@ def _station_list(stations: File | Stations) -> Sites:
         return Sites("the network", False, [Site(*row, "the network") for row in rows])
     source = load(stations)
     if _obspy_formats.is_xml(source):
-        return _obspy_formats.read_stationxml(source)
-    return _sites.sites_in(read_table(source, _sites.LAYOUT))
+        sites = _obspy_formats.read_stationxml(source)
+    elif _nonlinloc_stations.is_list(source):
+        sites = _nonlinloc_stations.read_list(source)
+    else:
+        sites = _sites.sites_in(read_table(source, _sites.LAYOUT))
+    if source.guessed:
+        warn_if_garbled(source.name, (site.code for site in sites.rows))
+    return sites
 
 
 def _readings(picks: File, stations: File | Stations | None) -> tuple[Readings, Sites]:
     source = load(picks)
-    formats = [
-        (_obspy_formats.is_xml, _obspy_formats.read_quakeml),
-        (_obspy_formats.is_nordic, _obspy_formats.read_nordic),
-        (_phase_files.is_hypodd, _phase_files.read_hypodd),
-        (_phase_files.is_nonlinloc, _phase_files.read_nonlinloc),
-    ]
-    read = next((read for fits, read in formats if not source.is_workbook and fits(source)), None)
-    no_stations = InputError(
-        f"{source.name} does not say where the stations are. Give a station list too (--stations)."
-    )
-    if stations is not None and read:
-        return read(source), _station_list(stations)
-    if read:
-        raise no_stations
-    table = read_table(
-        source, _pick_table.ALONE if stations is None else _pick_table.BESIDE_STATIONS
-    )
+    name, guessed = source.name, source.guessed
     workbook = source if source.is_workbook else None
-    del source  # a large catalogue should not be in memory twice
-    if stations is not None:
-        return _pick_table.readings_in(table), _station_list(stations)
-    if _sites.has_coordinates({role for role, _ in table.columns}):
-        return _pick_table.readings_in(table), _sites.sites_in(table, delays=False)
-    if workbook is None or not has_table(workbook, _sites.LAYOUT):
+    read = next((read for fits, read in _FORMATS if not workbook and fits(source)), None)
+    no_stations = InputError(
+        f"{name} does not say where the stations are. Give a station list too (--stations)."
+    )
+    if read and stations is not None:
+        readings, sites = read(source), _station_list(stations)
+    elif read:
         raise no_stations
-    return _pick_table.readings_in(table), _sites.sites_in(read_table(workbook, _sites.LAYOUT))
+    else:
+        layout = _pick_table.ALONE if stations is None else _pick_table.BESIDE_STATIONS
+        table = read_table(source, layout)
+        del source  # a large catalogue should not be in memory twice
+        if stations is not None:
+            sites = _station_list(stations)
+        elif _sites.has_coordinates({role for role, _ in table.columns}):
+            sites = _sites.sites_in(table, delays=False)
+        elif workbook and has_table(workbook, _sites.LAYOUT):
+            sites = _sites.sites_in(read_table(workbook, _sites.LAYOUT))
+        else:
+            raise no_stations
+        readings = _pick_table.readings_in(table)
+    if guessed:  # beside a station list, the stations are named as they are there
+        warn_if_garbled(name, readings.events + (readings.stations if stations is None else []))
+    return readings, sites
 
 
 def _speeds(sites: Sites, readings: Readings) -> HalfSpace | None:

@@ -5,6 +5,7 @@ import os
 import re
 import unicodedata
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -29,6 +30,9 @@ _UNREADABLE = {
 }
 _WESTERN = {0xDC00 + i: bytes([i]).decode("cp1252", "ignore") or chr(i) for i in range(128, 256)}
 _CODE_PAGES = [f"cp{n}" for n in (*range(1250, 1259), 874, 932, 936, 949, 950)]  # of Windows
+_DECLARED = re.compile(rb"(?i)\s*<\?xml[^>]*encoding=.((?:iso-8859|windows)-\d+)")
+# What other alphabets become in Windows-1252: stray signs, or accented letters and little else.
+_GARBLED = re.compile("[¡-©¬-¯³´¶¸¹¼-¿×÷ƒˆ˜†‡‰‹›Ÿ]|[^ -~]{3}")
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u200b-\u200f\u202a-\u202e\u2060\ufeff\ufffe\uffff]")
 
 
@@ -37,6 +41,7 @@ class Source(NamedTuple):
 
     name: str
     data: bytes
+    guessed: bool = False  # whether the code page had to be guessed
 
     @property
     def is_workbook(self) -> bool:
@@ -69,7 +74,7 @@ def load(file: File) -> Source:
         raise InputError(f"Give the name of a file, not {type(file).__name__}.")
     require_size(name, len(data), MAX_FILE_BYTES)
     source = Source(name, data)
-    return source if source.is_workbook else Source(name, _as_utf8(name, data))
+    return source if source.is_workbook else _as_utf8(name, data)
 
 
 def warn(message: str) -> None:
@@ -97,6 +102,15 @@ def quoted(cell: str) -> str:
     return f'"{cell}"' if len(cell) <= 60 else f'"{cell[:60]}…"'
 
 
+def warn_if_garbled(file_name: str, names: Iterable[str]) -> None:
+    """Point to a name that does not look Western, in a file whose code page was guessed."""
+    if name := next(filter(_GARBLED.search, names), ""):
+        warn(
+            f"{file_name} is not UTF-8, and is read as Western text. If the name {quoted(name)} "
+            "looks wrong, save the file as UTF-8. No number depends on this."
+        )
+
+
 def misreadings(name: str) -> set[str]:
     """What `name` is read as, from a file in each of the code pages that can hold it."""
     found = set()
@@ -106,7 +120,7 @@ def misreadings(name: str) -> set[str]:
     return found
 
 
-def _as_utf8(name: str, data: bytes) -> bytes:
+def _as_utf8(name: str, data: bytes) -> Source:
     for start, what in _UNREADABLE.items():
         if data.startswith(start):
             raise InputError(f"{name} is {what}.")
@@ -119,8 +133,11 @@ def _as_utf8(name: str, data: bytes) -> bytes:
             data = data.decode(encoding).encode()
         except UnicodeError:
             raise InputError(f"{name} begins as {encoding.upper()} text, but is damaged.") from None
+    guessed = False
     if not data.isascii():
-        data = _decoded(data.replace(codecs.BOM_UTF8, b"")).encode()
+        raw = data.replace(codecs.BOM_UTF8, b"")
+        data = _decoded(raw).encode()
+        guessed = data != raw and not _DECLARED.match(raw)
         for line_end in "\u2028", "\u2029", "\x85":
             data = data.replace(line_end.encode(), b"\n")
     if b"\r" in data:
@@ -130,7 +147,7 @@ def _as_utf8(name: str, data: bytes) -> bytes:
         raise InputError(f"{name} is not a text file or an .xlsx workbook.")
     if not data or data.isspace():
         raise InputError(f"{name} is empty.")
-    return data
+    return Source(name, data, guessed)
 
 
 def _decoded(data: bytes) -> str:
@@ -141,7 +158,7 @@ def _decoded(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeError:
-        declared = re.match(rb"(?i)\s*<\?xml[^>]*encoding=.((?:iso-8859|windows)-\d+)", data)
+        declared = _DECLARED.match(data)
     if declared:
         with suppress(UnicodeError, LookupError):
             return data.decode(declared[1].decode())

@@ -130,6 +130,45 @@ def test_nonlinloc_prior_weights_and_events(file):
     ]
 
 
+def test_nonlinloc_results_are_read_as_obspy_reads_them():
+    path = Path(obspy.__file__).parent / "io/nlloc/tests/data/nlloc_custom.hyp"
+    (event,) = obspy.read_events(str(path), format="NLLOC_HYP")
+    ours = read_picks(path, STATIONS)
+    assert list(ours.codes) == [x.waveform_id.station_code for x in event.picks]
+    assert ours.time == approx([x.time - MINUTE for x in event.picks])
+    assert ours.uncertainty == approx([x.time_errors.uncertainty for x in event.picks])
+
+
+def test_nonlinloc_stations_in_each_form(file):
+    control = """CONTROL 1 54321
+#GTSRCE OLD LATLON 0 0 0 0
+GTSRCE A LATLON -33.25 -70.51 0.0 0.45
+GTSRCE B LATLONDM 33 15.0 S 70 30.6 W 0.2 0.45
+  LOCSRCE C LATLONDS 33 15 0 S 70 30 36.0 W 0.2 0  # in a borehole
+"""
+    stations = read_stations(file(control))
+    latitude, longitude = stations.projection.to_degrees(stations.x, stations.y)
+    assert [*latitude, *longitude] == approx([-33.25] * 3 + [-70.51] * 3)
+    assert list(stations.codes) == ["A", "B", "C"]
+    assert stations.elevation_m == approx([450, 250, -200])
+    assert read_stations(file("GTSRCE A XYZ 3 4 0 1.5")).positions[0] == approx([3, 4, -1.5])
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("GTSRCE B LATLON 47 8 0", "is not a station"),
+        ("GTSRCE B LATLONDM 8 5 E 47 3 N 0 0", "is not a station"),
+        ("GTSRCE B LATLON 47 8 0 450", "elevation 450000"),
+        ("GTSRCE B XYZ 47 8 0 0", "every station in degrees"),
+        ("GTSRCE A LATLON 47 9 0 0", "listed twice"),
+    ],
+)
+def test_a_bad_nonlinloc_station_is_refused_by_its_line(file, line, cause):
+    with pytest.raises(InputError, match=f"line 2.*{cause}"):
+        read_stations(file(f"GTSRCE A LATLON 47 8 0 0\n{line}"))
+
+
 def test_calaveras_is_read_as_obspy_reads_it(reference, file):
     text = "#".join((reference / "calaveras/Calaveras.pha").read_text().split("#")[:11])
     path = file(text)

@@ -1,5 +1,6 @@
 """Honest files that invite a wrong answer or a needless refusal."""
 
+from contextlib import nullcontext
 from datetime import UTC, datetime, time
 from io import BytesIO
 
@@ -31,8 +32,22 @@ def test_names_match_between_a_code_page_and_utf8(page, names):
     picks = "station,P\n{},1\n{},2".format(*names)
     stations = "station,x_km,y_km\n{1},7,0\n{0},3,0".format(*names)
     for first, second in (page, "utf-8"), ("utf-8", page):
-        found = read_picks(file_of(picks, first), file_of(stations, second))
+        with nullcontext() if second == "utf-8" else pytest.warns(CourseWarning, match="as UTF-8"):
+            found = read_picks(file_of(picks, first), file_of(stations, second))
         assert list(found.receivers.x) == [3, 7]
+
+
+@pytest.mark.parametrize(("page", "name"), [("cp1250", "Wałbrzych"), ("cp1253", "Αθήνα")])
+def test_a_garbled_event_name_is_reported(page, name):
+    with pytest.warns(CourseWarning, match="not UTF-8"):
+        read_picks(file_of(f"event,station,P\n{name},A,1", page), NETWORK)
+
+
+@pytest.mark.parametrize(
+    ("page", "name"), [("cp1252", "Genève"), ("cp1252", "Pyhäjärvi"), ("utf-8", "Þjóðá")]
+)
+def test_a_name_that_is_read_rightly_is_not_reported(page, name):
+    assert read_picks(file_of(f"event,station,P\n{name},A,1", page), NETWORK).event == name
 
 
 @pytest.mark.parametrize(
