@@ -51,3 +51,18 @@ def column(name: str, values: NDArray, length: int) -> NDArray:
         raise InputError(f"{name} needs one value or {length}, but has shape {values.shape}.")
     values.flags.writeable = False
     return values
+
+
+def checked_damping(damping: float) -> float:
+    """`damping` as one number, zero or more."""
+    if np.ndim(damping) > 0:
+        raise InputError(f"damping must be one number, but has shape {np.shape(damping)}.")
+    return float(positive("damping", damping, or_zero=True))
+
+
+def checked_residuals(r: ArrayLike, rows: int) -> FloatArray:
+    """`r` as the residuals that go with a G of so many rows."""
+    residuals = finite("r", r)
+    if residuals.shape != (rows,):
+        raise InputError(f"G has {rows} rows, but r has shape {residuals.shape}.")
+    return residuals

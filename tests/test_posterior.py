@@ -44,7 +44,7 @@ def test_the_grid_agrees_with_the_linear_covariance(model):
 def test_the_samples_agree_with_the_linear_covariance(bounds):
     found, drawn = geiger(event(), MODEL), sample_posterior(event(), MODEL, bounds, rng=0)
     assert drawn.samples.shape == (1500 * 32, 4) and drawn.speed is None
-    assert 0.1 < drawn.acceptance < 0.6
+    assert 0.1 < np.mean(np.diff(drawn.samples[:, 0].reshape(1500, 32), axis=0) != 0) < 0.6
     # Some 3,500 independent samples: four standard errors of a variance are 0.1.
     mean, covariance = drawn.samples.mean(axis=0), np.cov(drawn.samples.T)
     assert_moments(mean, covariance, found.m, found.covariance, 0.1)

@@ -42,7 +42,7 @@ def chi_squared(ax: Axes, values: ArrayLike, degrees_of_freedom: int) -> None:
     law = chi2(degrees_of_freedom)
     edges = np.linspace(0, law.ppf(0.9995), 41)
     shares = np.histogram(values, edges)[0] / np.size(values) / edges[1]
-    ax.stairs(shares, edges, fill=True, color="#C8C8C8", label="trials")
+    ax.stairs(shares, edges, fill=True, color="#C8C8C8", label="realisations")
     smooth = np.linspace(0, edges[-1], 200)
     ax.plot(smooth, law.pdf(smooth), label=f"χ² law, ν = {degrees_of_freedom}")
     ax.axvline(law.ppf(0.95), color=COLOURS["ink"], linestyle=":", label="its 95% point")

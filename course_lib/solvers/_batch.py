@@ -60,6 +60,10 @@ class Batch(NamedTuple):
         receivers = Receivers(x[rows], y[rows], depth[rows], phase[rows], station[rows], codes)
         return Batch(receivers, self.time[rows], self.weight[rows], self.zero[rows])
 
+    def ground(self) -> FloatArray:
+        """The depth of each event's highest station, or of sea level if all are below it."""
+        return np.minimum(self.receivers.depth.min(axis=1), 0)
+
     def median(self, values: FloatArray) -> FloatArray:
         """The median of each row of `values`, leaving out the filling."""
         real = self.weight > 0

@@ -12,8 +12,9 @@ from scipy.sparse.linalg import LinearOperator, lsqr
 from course_lib._arrays import BoolArray, FloatArray, IntArray, column, finite, positive
 from course_lib.errors import InputError
 from course_lib.picks import PHASES, Picks, Receivers
+from course_lib.solvers._channels import channels, shared_picks
 from course_lib.solvers.geiger import CAUCHY_SCALE_S
-from course_lib.solvers.pairs import DifferentialTimes, _channels, _shared_picks
+from course_lib.solvers.pairs import DifferentialTimes
 from course_lib.velocity import VelocityModel
 
 LSQR_TOLERANCE = 1e-4
@@ -37,8 +38,8 @@ class Equations:
         network = events[0].stations
         if np.size(pairs) and np.shape(pairs)[1:] != (2,):
             raise InputError(f"pairs needs rows (i, j), but has shape {np.shape(pairs)}.")
-        event, channel = _channels(events)
-        first, second = _shared_picks(event, channel, _two_events("pairs", pairs, n))
+        event, channel = channels(events)
+        first, second = shared_picks(event, channel, _two_events("pairs", pairs, n))
         time = np.concatenate([picks.time - picks.delay for picks in events])
         sigma = np.concatenate([_uncertainty(picks) for picks in events])
         observed, sigma = time[first] - time[second], np.hypot(sigma[first], sigma[second])
@@ -53,7 +54,7 @@ class Equations:
             first, second = np.append(first, new), np.append(second, new + len(extra))
             observed, sigma = np.append(observed, extra.time), np.append(sigma, 1 / extra.weights)
             event = np.append(event, ends_of_rays)
-            channel = np.append(channel, np.tile(_channels([extra])[1], 2))
+            channel = np.append(channel, np.tile(channels([extra])[1], 2))
 
         span = len(network) * len(PHASES)
         rays, ray = np.unique(event * span + channel, return_inverse=True)

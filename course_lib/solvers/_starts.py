@@ -1,10 +1,12 @@
-"""Where Geiger's method starts when it is given no guess, and where it tries again."""
+"""Where Geiger's method starts, with a guess or without one, and where it tries again."""
 
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from course_lib._arrays import BoolArray, FloatArray, IntArray
+from course_lib._arrays import BoolArray, FloatArray, IntArray, finite
+from course_lib.errors import InputError
 from course_lib.solvers._batch import Batch
 from course_lib.solvers._iteration import DEPTH, Fit, Settings, iterate
 
@@ -174,3 +176,32 @@ def _better(best: Fit, other: Fit, rows: IntArray, tries: int = 1) -> Fit:
         for name, values in fields.items():
             values[rows[winners]] = getattr(other, name)[winners]
     return Fit(history=np.concatenate([best.history, other.history]), **fields)
+
+
+def start_rows(start: ArrayLike, n: int, fix_depth: float | None) -> FloatArray:
+    """The caller's start as one row an event, with any fixed depth put in."""
+    rows = np.atleast_2d(finite("start", start))
+    if fix_depth is not None and rows.shape[1:] == (2,):
+        rows = np.column_stack([rows, np.zeros(len(rows))])
+    if rows.shape[1:] not in ((3,), (4,)) or len(rows) not in (1, n):
+        raise InputError(
+            "start must be (x, y, depth) or (x, y, depth, origin time), once or for each event, "
+            f"but has shape {np.shape(start)}."
+        )
+    if fix_depth is not None:
+        rows[:, DEPTH] = fix_depth
+    return np.broadcast_to(rows, (n, rows.shape[1]))
+
+
+def given_start(
+    start: FloatArray, batch: Batch, ceiling: FloatArray, settings: Settings
+) -> FloatArray:
+    """The caller's start on the batch's clock and, with the safeguards on, below the ground."""
+    if settings.safeguard and not settings.depth_fixed:
+        # Level with the stations, no pick says whether to go up or down.
+        high = start[:, DEPTH] <= ceiling + 0.001
+        start[high, DEPTH] = ceiling[high] + np.maximum(ceiling[high] - start[high, DEPTH], 1.0)
+    if start.shape[1] == 3:
+        return with_origin_time(start, batch, settings)
+    start[:, 3] -= batch.zero
+    return start

@@ -35,7 +35,7 @@ def results(
 
     headroom = m[:, DEPTH] - ceiling
     touching = free & settings.safeguard & (headroom < TOUCHING_KM)
-    inverse, singular = _invert(fit.normal, held=touching | (not free))
+    inverse, singular = invert(fit.normal, held=touching | (not free))
     # With no stated uncertainties, the scatter of the residuals stands in for them.
     scatter = fit.cost
     if settings.cauchy:
@@ -163,7 +163,7 @@ def too_few(picks: int, unknowns: int) -> str:
     return f"{have} cannot determine {['three', 'four'][unknowns - 3]} unknowns: {remedy}."
 
 
-def _invert(normal: FloatArray, held: BoolArray) -> tuple[FloatArray, BoolArray]:
+def invert(normal: FloatArray, held: BoolArray) -> tuple[FloatArray, BoolArray]:
     """(GᵀG)⁻¹, which is the covariance for unit variance, and whether GᵀG is singular."""
     free = np.ones((len(normal), 4))
     free[held, DEPTH] = 0

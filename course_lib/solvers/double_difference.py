@@ -18,7 +18,7 @@ from course_lib.location import Location, Status
 from course_lib.picks import Picks
 from course_lib.solvers._differences import Equations
 from course_lib.solvers._iteration import DEPTH
-from course_lib.solvers._verdict import _invert
+from course_lib.solvers._verdict import invert
 from course_lib.solvers.geiger import geiger_many
 from course_lib.solvers.pairs import DifferentialTimes, neighbour_pairs
 from course_lib.velocity import VelocityModel
@@ -273,7 +273,7 @@ def _results(
     total, *squares = (equations.mean(weight**2 * values) for values in (1, before**2, after**2))
     rms = np.sqrt(squares / np.maximum(total, 1e-300)).T.tolist()
     touching = m[:, DEPTH] <= ceiling
-    _, singular = _invert(equations.blocks(slopes, equations.weight), held=touching)
+    _, singular = invert(equations.blocks(slopes, equations.weight), held=touching)
     rank = np.argsort(np.argsort(-np.bincount(equations.cluster), kind="stable"))
     counts = np.column_stack([rank[equations.cluster], equations.partners, equations.rows]).tolist()
     sources = m[equations.event]

@@ -1,6 +1,6 @@
 """Geiger's method (lesson 02): least squares by repeated linearisation.
 
-This file holds what a caller sees. The iteration itself is in `_iteration.py`, the automatic
+This file holds what a caller sees. The iteration itself is in `_iteration.py`, the
 starts in `_starts.py`, and the covariance and status in `_verdict.py`.
 """
 
@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, IntArray, count, finite, positive
+from course_lib._arrays import IntArray, count, finite, positive
 from course_lib._progress import progress_bar
 from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
 from course_lib.solvers._batch import Batch
-from course_lib.solvers._iteration import DEPTH, Settings, Step, iterate
-from course_lib.solvers._starts import Layout, search, with_origin_time
+from course_lib.solvers._iteration import Settings, Step, iterate
+from course_lib.solvers._starts import Layout, given_start, search, start_rows
 from course_lib.solvers._verdict import results, too_few
 from course_lib.velocity import VelocityModel
 
@@ -104,7 +104,7 @@ def geiger_many(
         tolerance=float(positive("tolerance", tolerance, or_zero=True)),
         step=step,
     )
-    starts = None if start is None else _start_rows(start, len(events), fix_depth)
+    starts = None if start is None else start_rows(start, len(events), fix_depth)
     depths = finite("start_depths", model.start_depths if start_depths is None else start_depths)
 
     sizes = np.array([len(picks.time) for picks in events], dtype=np.intp)
@@ -114,13 +114,13 @@ def geiger_many(
             group = [events[i] for i in rows]
             batch = _batch(group, settings)
             layout = Layout(batch)
-            ceiling = np.minimum(batch.receivers.depth.min(axis=1), 0)
+            ceiling = batch.ground()
             if min_depth is not None:
                 ceiling[:] = min_depth
             if starts is None:
                 fit, rival = search(batch, layout, ceiling, settings, fix_depth, depths.tolist())
             else:
-                first = _given_start(starts[rows], batch, ceiling, settings)
+                first = given_start(starts[rows], batch, ceiling, settings)
                 fit, rival = iterate(batch, first, ceiling, settings), None
             located = results(group, batch, layout, ceiling, settings, fit, rival)
             found.update(zip(rows, located, strict=True))
@@ -144,35 +144,6 @@ def _batch(events: Sequence[Picks], settings: Settings) -> Batch:
     if settings.cauchy:
         batch.weight[[picks.uncertainty is None for picks in events]] /= CAUCHY_SCALE_S
     return batch
-
-
-def _start_rows(start: ArrayLike, n: int, fix_depth: float | None) -> FloatArray:
-    """The caller's start as one row an event, with any fixed depth put in."""
-    rows = np.atleast_2d(finite("start", start))
-    if fix_depth is not None and rows.shape[1:] == (2,):
-        rows = np.column_stack([rows, np.zeros(len(rows))])
-    if rows.shape[1:] not in ((3,), (4,)) or len(rows) not in (1, n):
-        raise InputError(
-            "start must be (x, y, depth) or (x, y, depth, origin time), once or for each event, "
-            f"but has shape {np.shape(start)}."
-        )
-    if fix_depth is not None:
-        rows[:, DEPTH] = fix_depth
-    return np.broadcast_to(rows, (n, rows.shape[1]))
-
-
-def _given_start(
-    start: FloatArray, batch: Batch, ceiling: FloatArray, settings: Settings
-) -> FloatArray:
-    """The caller's start on the batch's clock and, with the safeguards on, below the ground."""
-    if settings.safeguard and not settings.depth_fixed:
-        # Level with the stations, no pick says whether to go up or down.
-        high = start[:, DEPTH] <= ceiling + 0.001
-        start[high, DEPTH] = ceiling[high] + np.maximum(ceiling[high] - start[high, DEPTH], 1.0)
-    if start.shape[1] == 3:
-        return with_origin_time(start, batch, settings)
-    start[:, 3] -= batch.zero
-    return start
 
 
 def _no_picks(picks: Picks, settings: Settings) -> Location:

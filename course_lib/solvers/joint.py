@@ -1,40 +1,40 @@
 """Many earthquakes in one sparse system, solved by biconjugate gradients (lesson 04).
 
 Unless station delays couple the events, `geiger_many` gives the same answers sooner.
-The bookkeeping of rows and columns is in `_joint_system.py`.
+The bookkeeping of rows and columns is in `_joint_system.py`, and the linear solve in `_bicg.py`.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, bicg
 
-from course_lib._arrays import BoolArray, FloatArray, count, finite, positive
+from course_lib._arrays import (
+    BoolArray,
+    FloatArray,
+    checked_damping,
+    count,
+    finite,
+    positive,
+)
 from course_lib._progress import progress_bar
 from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
+from course_lib.solvers._bicg import BicgRun, bicg_step
 from course_lib.solvers._iteration import DEPTH, RUNAWAY_KM, Fit, Settings
 from course_lib.solvers._joint_system import System
-from course_lib.solvers._starts import Layout
+from course_lib.solvers._starts import Layout, given_start, start_rows
 from course_lib.solvers._verdict import TOUCHING_KM, results
-from course_lib.solvers.geiger import _given_start, _start_rows, geiger_many
-from course_lib.solvers.svd import _damping, _residuals
+from course_lib.solvers.geiger import geiger_many
 from course_lib.velocity import VelocityModel
 
+__all__ = ["BicgRun", "JointSolution", "bicg_step", "joint_jacobian", "locate_jointly"]
+
 _HALVINGS = 20
-
-
-class BicgRun(NamedTuple):
-    """The solution that BiCG reached, its number of steps, and whether it met its tolerance."""
-
-    solution: FloatArray
-    steps: int
-    converged: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,65 +105,6 @@ def joint_jacobian(
     return system.jacobian(sources)
 
 
-def bicg_step(
-    G: Any,
-    r: ArrayLike,
-    damping: float = 1e-6,
-    *,
-    tolerance: float = 1e-5,
-    max_steps: int | None = None,
-    scale_columns: bool = False,
-) -> BicgRun:
-    """Solve (GᵀG + εI) Δm = Gᵀr by biconjugate gradients, without forming GᵀG.
-
-    Parameters
-    ----------
-    G
-        A sparse or a dense matrix.
-    tolerance, max_steps
-        Stop when the two sides differ by this share of ‖Gᵀr‖, or after this many steps. The
-        default is three steps for each unknown.
-    scale_columns
-        Work as if each column of G had unit length. The answer is the same, in fewer steps.
-
-    Examples
-    --------
-    >>> bicg_step(np.array([[2.0, 0.0], [0.0, 1.0]]), [2, 1], damping=1.0)
-    BicgRun(solution=array([0.8, 0.5]), steps=2, converged=True)
-    """
-    if np.ndim(G) != 2:
-        raise InputError(f"G must be a matrix with a row a pick, but has shape {np.shape(G)}.")
-    G = sparse.csr_array(G, dtype=float)
-    finite("G", G.data)
-    transposed, unknowns = G.T, G.shape[1]
-    damping = _damping(damping)
-    right = transposed @ _residuals(r, G.shape[0])
-
-    def multiply(w: FloatArray) -> FloatArray:
-        return transposed @ (G @ w) + damping * w
-
-    # BiCG also multiplies by the transpose, which for this symmetric matrix is the same thing.
-    operator = LinearOperator((unknowns, unknowns), multiply, rmatvec=multiply, dtype=float)
-    scaling = None
-    if scale_columns:
-        diagonal = G.power(2).sum(axis=0) + damping
-        scaling = sparse.diags_array(1 / np.where(diagonal > 0, diagonal, 1))
-    size = np.linalg.norm(right) or 1.0  # SciPy's test for a breakdown assumes a size near 1
-    steps: list[None] = []
-    solution, _ = bicg(
-        operator,
-        right / size,
-        rtol=float(positive("tolerance", tolerance)),
-        maxiter=3 * unknowns if max_steps is None else count("max_steps", max_steps),
-        M=scaling,
-        callback=lambda _: steps.append(None),
-    )
-    solution = np.nan_to_num(solution, nan=0, posinf=0, neginf=0) * size
-    # SciPy's flag rests on a running estimate, and misses a success on the last step allowed.
-    converged = np.linalg.norm(multiply(solution) - right) <= 1.01 * tolerance * size
-    return BicgRun(solution, len(steps), bool(converged))
-
-
 def locate_jointly(
     events: Iterable[Picks],
     model: VelocityModel,
@@ -218,15 +159,15 @@ def locate_jointly(
         step=None,
     )
     options: dict[str, Any] = {
-        "damping": _damping(damping),
+        "damping": checked_damping(damping),
         "tolerance": float(positive("bicg_tolerance", bicg_tolerance)),
         "max_steps": None if bicg_steps is None else count("bicg_steps", bicg_steps),
         "scale_columns": safeguard,
     }
     if start is None:
         start = [location.m for location in geiger_many(events, model)]
-    ceiling = np.minimum(system.batch.receivers.depth.min(axis=1), 0)
-    m = _given_start(_start_rows(start, len(events), None).copy(), system.batch, ceiling, settings)
+    ceiling = system.batch.ground()
+    m = given_start(start_rows(start, len(events), None).copy(), system.batch, ceiling, settings)
     delays = np.zeros(system.n_delays)
 
     history, rms_history, runs = [m], [_rms(system, m, delays)], []

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from course_lib._arrays import FloatArray, IntArray, count, finite, positive
 from course_lib.errors import InputError
 from course_lib.picks import PHASES, Picks
+from course_lib.solvers._channels import channels
 
 _FEWEST_SHARED = 4  # one for each unknown
 _MOST_CANDIDATES = 1000
@@ -88,7 +89,7 @@ def neighbour_pairs(
         )
     if not any(len(picks) for picks in events):
         return np.empty((0, 2), dtype=np.intp)
-    event, channel = _channels(events)
+    event, channel = channels(events)
     places = places[:, :3]
     if max_separation is None:
         stations = events[0].stations.positions[channel // len(PHASES)]
@@ -128,40 +129,3 @@ def _nearest(places: FloatArray, recorded: csr_array, wanted: int, reach: float)
             short.append(rows[again])
         seeking, width = np.concatenate(short), min(4 * width, _MOST_CANDIDATES)
     return np.concatenate(chosen, axis=1)
-
-
-def _channels(events: Sequence[Picks]) -> tuple[IntArray, IntArray]:
-    """For every pick in turn, its event, and one number that stands for its station and phase."""
-    network = events[0].stations
-    for number, picks in enumerate(events):
-        other = picks.stations
-        if other is not network and not (
-            other.codes == network.codes and np.array_equal(other.positions, network.positions)
-        ):
-            raise InputError(
-                f"Event {picks.event or number} is not on the same Stations as the first event. "
-                "Give all events one network, or read them with one_map=True."
-            )
-    event = np.repeat(np.arange(len(events)), [len(picks) for picks in events])
-    station = np.concatenate([picks.station for picks in events])
-    phase = np.concatenate([picks.receivers.phase for picks in events])
-    return event, station * len(PHASES) + phase
-
-
-def _shared_picks(event: IntArray, channel: IntArray, pairs: IntArray) -> tuple[IntArray, IntArray]:
-    """The places, among all picks, of each two that a pair has in common."""
-    span = channel.max(initial=0) + 1
-    order = np.argsort(event * span + channel, kind="stable")
-    keys = (event * span + channel)[order]
-    # List each pick of each pair's first event, then look for the same channel in its second.
-    pair, first = _ranges(*np.searchsorted(keys, [pairs[:, 0] * span, (pairs[:, 0] + 1) * span]))
-    sought = pairs[pair, 1] * span + keys[first] % span
-    match, second = _ranges(keys.searchsorted(sought), keys.searchsorted(sought, side="right"))
-    return order[first[match]], order[second]
-
-
-def _ranges(begin: IntArray, end: IntArray) -> tuple[IntArray, IntArray]:
-    """For every number in every range(begin[i], end[i]): i, and the number."""
-    sizes = end - begin
-    which = np.repeat(np.arange(len(sizes)), sizes)
-    return which, np.arange(len(which)) + (end - np.cumsum(sizes))[which]

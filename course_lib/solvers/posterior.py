@@ -66,14 +66,11 @@ class PosteriorSamples(NamedTuple):
     autocorrelation_time
         The steps that a walker needs to forget where it was, for the slowest unknown. The
         samples are worth about ``len(samples) / autocorrelation_time`` independent ones.
-    acceptance
-        The share of proposed moves that were made.
     """
 
     samples: FloatArray
     speed: FloatArray | None
     autocorrelation_time: float
-    acceptance: float
 
 
 def grid_posterior(
@@ -200,7 +197,7 @@ def sample_posterior(
     # At a given place, the origin time is Gaussian about its best value.
     samples[:, 3] += generator.standard_normal(len(samples)) / np.linalg.norm(picks.weights)
     speed = kept[:, 3] if "speed" in bounds.names else None
-    return PosteriorSamples(samples, speed, tau, float(sampler.acceptance_fraction.mean()))
+    return PosteriorSamples(samples, speed, tau)
 
 
 def _walk(

@@ -19,7 +19,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, count, finite, positive
+from course_lib._arrays import (
+    FloatArray,
+    checked_damping,
+    checked_residuals,
+    count,
+    finite,
+    positive,
+)
 from course_lib.errors import InputError
 
 _ROUNDING = 1e-13  # a singular value below this share of the largest is really zero
@@ -101,7 +108,7 @@ def filter_factors(
     array([1., 0.])
     """
     power = positive("A singular value", singular_values, or_zero=True) ** 2
-    factors = _ratio(power, power + _damping(damping))
+    factors = _ratio(power, power + checked_damping(damping))
     if keep is not None:
         factors = np.atleast_1d(factors)
         factors[count("keep", keep, least=0, most=len(factors)) :] = 0
@@ -132,7 +139,7 @@ def svd_step(
     ([1.0, 100.0], [1.0, 0.99])
     """
     inverse = generalised_inverse(G, damping, keep)
-    return inverse @ _residuals(r, inverse.shape[1])
+    return inverse @ checked_residuals(r, inverse.shape[1])
 
 
 def resolution(G: ArrayLike, damping: float = 0.0, keep: int | None = None) -> FloatArray:
@@ -144,7 +151,7 @@ def resolution(G: ArrayLike, damping: float = 0.0, keep: int | None = None) -> F
 def l_curve(G: ArrayLike, r: ArrayLike, dampings: ArrayLike) -> LCurve:
     """What the damped step leaves unfitted, and its length, for each of `dampings`, in order."""
     U, s, _ = decompose(G)
-    r = _residuals(r, len(U))
+    r = checked_residuals(r, len(U))
     eps = np.unique(positive("damping", dampings))
     if eps.size < 3:
         raise InputError(f"An L-curve needs at least three dampings, but has {eps.size}.")
@@ -161,19 +168,6 @@ def l_curve(G: ArrayLike, r: ArrayLike, dampings: ArrayLike) -> LCurve:
     q = eps * length / unfitted
     curvature = 2 * q * (1 / (eps * shrinking) - 1 - q) / (1 + q**2) ** 1.5
     return LCurve(eps, np.sqrt(unfitted), np.sqrt(length), curvature)
-
-
-def _damping(damping: float) -> float:
-    if np.ndim(damping) > 0:
-        raise InputError(f"damping must be one number, but has shape {np.shape(damping)}.")
-    return float(positive("damping", damping, or_zero=True))
-
-
-def _residuals(r: ArrayLike, rows: int) -> FloatArray:
-    residuals = finite("r", r)
-    if residuals.shape != (rows,):
-        raise InputError(f"G has {rows} rows, but r has shape {residuals.shape}.")
-    return residuals
 
 
 def _ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
