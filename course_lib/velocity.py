@@ -147,6 +147,10 @@ def checked_speeds(name: str, values: ArrayLike) -> FloatArray:
     speeds = positive(name, values)
     if (speeds > 100).any():
         raise InputError(f"{name} = {speeds.max():g} looks like m/s. Give speeds in km/s.")
+    if (speeds < 0.01).any():
+        raise InputError(
+            f"{name} = {speeds.min():g} km/s is slower than any ground. Check its unit."
+        )
     return speeds
 
 

@@ -1,7 +1,7 @@
 """Reading and writing people's files. `docs/files.md` shows each layout.
 
 A file is decoded (`_source`), brought to one form by the reader of its format (`_pick_table`,
-`_phase_files`, `_obspy_formats`), checked against the stations (`_screening`), and cut into
+`_phase_files`, `_nordic`, …), checked against the stations (`_screening`), and cut into
 events (`_events`).
 """
 

@@ -16,11 +16,12 @@ ZONES |= {"AKST": -9, "AKDT": -8, "PST": -8, "PDT": -7, "MST": -7, "MDT": -6, "E
 _ZONE = r"(?:Z|UTC?|GMT)?(?: ?([-+])(\d\d?)(?::?(\d\d))?)?|" + "|".join(ZONES)
 _SECONDS = r"(\d{1,3}(?:[.,]\d*)?)"
 _CLOCK = re.compile(
-    rf"(?:([^:]*?)(?:T|_|,? |-))?(\d\d?)[:H] ?(\d\d?)(?:[:M] ?{_SECONDS}S?)? ?([AP]M)? ?({_ZONE})",
+    rf"(?:([^:]*?)(?:T|_|,? |-|,))?(\d\d?)[:H] ?(\d\d?)(?:[:M] ?{_SECONDS}S?)? ?([AP]M)? ?({_ZONE})",
     re.ASCII,
 )
 _FOURTH_PART = re.compile(r":(?<=\d:\d\d:\d\d:)(?=\d{3})")  # 10:50:59:363
 NO_COLONS = re.compile(r"^(\d\d?)[ .](\d\d?)[ .](\d\d?[.,]\d+)$")  # 10 50 59.36
+_DOTTED = re.compile(r"(?<=\d )(\d\d?)\.(\d\d)\.(\d\d[.,]\d+)$")  # a date, and 10.50.59,36
 _YEAR_LAST = re.compile(r"^([A-Z]{3} [A-Z]{3} \d\d?) (\d\d?:.*) (\d{4})$")  # Thu Mar 4 10:50 2021
 _COMPACT = re.compile(rf"(\d{{8}})[T_ ]?(\d\d)(\d\d) ?{_SECONDS}() ?({_ZONE})", re.ASCII)
 _SPACED = re.compile(rf"(\d{{4}} \d\d? \d\d?) (\d\d?) (\d\d?) {_SECONDS}() ?({_ZONE})", re.ASCII)
@@ -39,7 +40,8 @@ def stamp(text: str) -> Stamp:
     """Take apart a time of day, or a date and time. A ValueError says what is wrong."""
     text = " ".join(text[:100].upper().translate(str.maketrans("−()", "-  ")).split())
     text = _YEAR_LAST.sub(r"\1 \3 \2", NO_COLONS.sub(r"\1:\2:\3", text))
-    text = _FOURTH_PART.sub(".", text, count=1)
+    text = _DOTTED.sub(r"\1:\2:\3", _FOURTH_PART.sub(".", text, count=1))
+    text = text.removeprefix("0 DAYS ").replace(" AT ", " ")
     match = _CLOCK.fullmatch(text) or _COMPACT.fullmatch(text) or _SPACED.fullmatch(text)
     if not match:
         if re.search(r"\d:\d\d.* [A-Z]{3,5}$", text):
@@ -99,7 +101,8 @@ def readings(text: str) -> dict[str, int]:
 
 def stated_order(note: str) -> str | None:
     """The order that a heading such as "date (dd/mm/yyyy)" gives."""
-    order = re.sub(r"(.)\1+", r"\1", re.sub("[^dmy]", "", note.partition("h")[0]))
+    written = re.search(r"\b[dmy]+([-/. ]?[dmy]+){2}", note)
+    order = re.sub(r"(.)\1+", r"\1", re.sub("[^dmy]", "", written[0] if written else ""))
     return order if order in ORDERS and "yy" in note else None
 
 

@@ -16,6 +16,7 @@ _SPELLINGS = {
     "| stationname staname | code sitecode seedid traceid | site receiver | name sitename "
     "| sensor st | id",
     "network": "network net networkcode netcode",
+    "location": "location locationcode loc",
     "phase": "phase pha phasename phasetype phasehint phaselabel wave wavetype fase | type ph",
     "time": "time arrival arrivaltime arrtime picktime phasetime onsettime datetime dateandtime "
     "timestamp timeofday timeofarrival observedtime obstime tobs zeit ankunftszeit temps tiempo "
@@ -26,11 +27,12 @@ _SPELLINGS = {
     "month": "month mon mo",
     "day": "day dy dd",
     "day of year": "dayofyear doy julianday jday julday",
-    "hour": "hour hours hr hh",
-    "minute": "minute minutes min mn mi",
+    "hour": "hour hours hr hrs hh",
+    "minute": "minute minutes min mins mn mi",
     "hour and minute": "hhmm hrmn hrmm hourminute",
     "second": "second seconds sec secs ss",
     "millisecond": "millisecond milliseconds msec ms",
+    "microsecond": "microsecond microseconds usec",
     "lag": "sp sminusp tstp sptime splag spinterval lag",
     "uncertainty": "uncertainty unc uncert sigma timeerror timeuncertainty pickerror timeerr "
     "pickuncertainty picksigma sigmat errmag terr σ "
@@ -47,7 +49,7 @@ _SPELLINGS = {
     "z": "z zcoord zcoordinate stationz",
     "elevation": "elevation elev ele elv altitude alt height stel stationelevation "
     "heightabovesealevel elevationabovesealevel stationheight staelev "
-    "sensorheight sensorelevation hgt elevm hohe elevacion | el",
+    "sensorheight sensorelevation hgt elevm hohe elevacion | el surfaceelevation groundelevation",
     "depth": "depth sensordepth burial burialdepth boreholedepth stdp localdepth",
     "start": "starttime startdate ondate",
     "end": "endtime enddate offdate",
@@ -64,7 +66,10 @@ _ROLES = {
     for spelling in group.split()
 }
 _PHASES = ("p", "s", "pg", "sg", "pn", "sn")
-_OF_A_PHASE = ("time", "second", "uncertainty", "weight", "delay", "correction")
+_OF_A_PHASE = (
+    *("time", "date", "hour", "minute", "hour and minute", "second"),
+    *("uncertainty", "weight", "delay", "correction"),
+)
 _UNIT_SPELLINGS = {
     "km/s": "kms kmsec kmpers kmps",
     "km": "km kilometres kilometers",
@@ -110,12 +115,20 @@ def headings(cells: Sequence[str]) -> list[Heading]:
         if note == "p" or note == "s" and (words, "p") in parts:
             words, note, paired = [*words, note], "", True
         else:
-            paired = words[-1:] == ["s"] and any(other == [*words[:-1], "p"] for other, _ in parts)
+            twin = any(other == [*words[:-1], "p"] for other, _ in parts)
+            paired = words[-1:] == ["s"] and twin or words[-2:] == ["of", "s"]
         found.append(_heading(cell.strip(), words, note, paired))
     if all(heading.role != "latitude" for heading in found):  # "Lat S" is south, not seconds
         found = [
             Heading(x.text, "latitude", "", "south") if x.role == "latitude s" else x for x in found
         ]
+    timed = {x.phase for x in found if x.role in ("time", "second")}
+    found = [  # "P min" is a whole time in minutes, except beside "P sec"
+        x._replace(role="time", unit="min")
+        if x.role == "minute" and x.phase not in timed | {""}
+        else x
+        for x in found
+    ]
     return _clock_letters(found, ["".join(words) for words, _ in parts])
 
 
@@ -147,6 +160,7 @@ def _words(cell: str) -> tuple[list[str], str]:
     """The words of a heading, and what stands in brackets after them."""
     text = unicodedata.normalize("NFKD", cell[:100].replace("º", "°")).lower()
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    text = re.sub(r"(?<=\w[ _])(?=(utc|gmt) ?[-+]\d)", "(", text.replace("−", "-"), count=1)
     name, note = re.split(r"[(\[{]|$", text.replace("°", " deg "), maxsplit=1)
     words = re.findall(r"[^\W_]+", name)
     zones = [word for word in words if word == "local" or word.upper() in ZONES]
@@ -158,6 +172,8 @@ def _words(cell: str) -> tuple[list[str], str]:
 def _heading(text: str, words: list[str], note: str, paired: bool) -> Heading:
     if re.match(r"p ?[-–−] ?s\b", text.lower()):
         words = ["lag", *words[2:]]
+    elif re.fullmatch("s ?[-–] ?p", note):  # "dt (S−P)"
+        words, note = ["lag"], ""
     for split in range(len(words), max(len(words) - 4, 0), -1):
         name, rest = words[:split], "".join(words[split:])
         if rest and rest not in _UNITS and not re.fullmatch("(?:yy|dd|mm|hh|s)+", rest):
@@ -177,6 +193,8 @@ def _heading(text: str, words: list[str], note: str, paired: bool) -> Heading:
             role, rank = known
             if role in ("latitude", "longitude") and (unit == "min" or unit == "s" and rest):
                 role, unit = f"{role} {unit}", ""
+            elif role == "elevation" and re.search("below|down|b\\.?s\\.?l", note):
+                role = "depth"
             return Heading(text, role, "", unit, rank)
         if name[-1:] == ["s"] and len(name) > 1 and not (paired or rest):
             continue
@@ -189,7 +207,7 @@ def _heading(text: str, words: list[str], note: str, paired: bool) -> Heading:
 
 def _with_phase(name: list[str]) -> list[tuple[str, str]]:
     """Each way to read `name` as a phase and something else: "P arrival", "sigma P", "tP"."""
-    whole = "".join(word for word in name if word not in ("wave", "phase"))
+    whole = "".join(word for word in name if word not in ("wave", "phase", "of"))
     ways = [(phase, whole.removeprefix(phase)) for phase in _PHASES if whole.startswith(phase)]
     return ways + [(phase, whole.removesuffix(phase)) for phase in _PHASES if whole.endswith(phase)]
 
@@ -198,5 +216,10 @@ def _unit(note: str) -> str:
     """The unit in a note such as "km/s", "m a.s.l." or "seconds after 16:30"."""
     if re.search(r"(utc|gmt)\s*[+-]|yy|hh|mm", note):
         return note
+    words = set(re.findall("[a-z]+", note))
+    if words & {"deg", "degree", "degrees"}:
+        south, west = words & {"s", "south"}, words & {"w", "west"}
+        signed = words & {"n", "north", "e", "east", "negative", "m", "min"}
+        return "deg" if signed else "south" if south else "west" if west else "deg"
     first = _letters(re.split(r"[\s,;]", note)[0])
     return _UNITS.get(_letters(note)) or _UNITS.get(first) or note

@@ -140,7 +140,7 @@ def _number(cell: str, decimal: str, units: Mapping[str, float], scale: float) -
     if not (match := _NUMBER.fullmatch(text)):
         raise ValueError("is not a number")
     digits, unit = match.groups()
-    unit = {"sec": "s"}.get(unit, unit)
+    unit = {"sec": "s", "secs": "s"}.get(unit, unit)
     if unit and unit not in units:
         raise ValueError("is not a number in a known unit")
     if "," in digits and "." in digits:
@@ -168,6 +168,7 @@ def _number(cell: str, decimal: str, units: Mapping[str, float], scale: float) -
 def _angle(cell: str, letters: str, reverse: bool) -> float:
     text = tidy(cell[:100]).translate(str.maketrans("−–º˚′’″”", "--°°''\"\""))
     text = unicodedata.normalize("NFKC", text).upper()
+    text = re.sub("(?<=[NS])O[RU]TH|(?<=[EW])[AE]ST", "", text)
     if text.lower() in BLANKS:
         return math.nan
     if is_number(text):

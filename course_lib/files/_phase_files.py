@@ -29,21 +29,27 @@ def read_hypodd(source: Source) -> Readings:
     station travel_time weight phase
     """
     found = Collector(source.name)
-    origin, started = None, False
+    origin, started, has_picks = None, False, False
+    cut_short = 0  # the line of a header with too little left to tell it from an empty comment
     for number, line in enumerate(source.lines(), start=1):
-        if line.lstrip().startswith("#"):
-            words = line.strip("# \t").split()
-            if 2 * sum(map(is_number, words)) <= len(words):
-                continue  # a comment
-            origin, started = _hypodd_origin(words), True
-            found.event(tidy(words[13]) if len(words) > 13 else f"line {number}", origin)
-        elif (words := line.split()) and not started:
+        words = line.strip("# \t").split()
+        if line.lstrip().startswith("#") or len(words) > 8 and _HYPODD_EVENT.match("#" + line):
+            if len(words) > 4 and words[0][0].isdigit() and not any(map(str.isalpha, words[:5])):
+                origin, started, has_picks, cut_short = _hypodd_origin(words), True, False, 0
+                found.event(tidy(words[13]) if len(words) > 13 else f"line {number}", origin)
+            elif has_picks and all(map(is_number, words)):
+                origin, cut_short = None, number
+        elif words and not started:
             warn(
                 f"{source.name}, line {number}: {quoted(line)} is above the first event: left out."
             )
         elif words and origin is None:
+            if cut_short:
+                found.event(f"line {cut_short}")
+                cut_short = 0
             found.fault(number, "the header of the event cannot be read")
         elif words and origin:
+            has_picks = True
             try:
                 station, travel_time, weight, phase = words[:4]
                 seconds, share = origin.seconds + float(travel_time), abs(float(weight))
@@ -85,7 +91,9 @@ def read_nonlinloc(source: Source) -> Readings:
 def _hypodd_origin(words: list[str]) -> Origin | None:
     try:
         year, month, day, hour, minute = map(int, words[:5])
-        second, latitude, longitude, depth = map(float, words[5:9])
+        second = float(words[5])
+        # Fortran writes stars for a number that does not fit. The picks need only the time.
+        latitude, longitude, depth = (float(x) if is_number(x) else math.nan for x in words[6:9])
         year += 0 if year > 99 else 1900 if year >= 69 else 2000
         return Origin(latitude, longitude, depth, _minute(year, month, day, hour, minute), second)
     except (ValueError, OverflowError):

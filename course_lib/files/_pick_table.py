@@ -10,14 +10,15 @@ from course_lib.files import _sites
 from course_lib.files._numbers import PLAIN, SECONDS, Faults, is_number, numbers
 from course_lib.files._readings import Readings
 from course_lib.files._source import quoted, warn
-from course_lib.files._table import Layout, Table
+from course_lib.files._table import Column, Layout, Table
 from course_lib.files._times import Kind, Times, times
 
 _ROLES = (
     *("event", "station", "network", "phase", "time", "date", "year", "month", "day"),
-    *("day of year", "hour", "minute", "hour and minute", "second", "millisecond", "lag"),
-    *("uncertainty", "weight", "delay", "correction", "zone"),
+    *("day of year", "hour", "minute", "hour and minute", "second", "millisecond", "microsecond"),
+    *("lag", "uncertainty", "weight", "delay", "correction", "zone"),
 )
+_LONGEST_LAG_S = 1000.0
 _NEEDS = "Picks need the columns station, phase and time, or station, P and S."
 
 
@@ -57,11 +58,8 @@ def readings_in(table: Table) -> Readings:
         warn(f"{table.place()}: {quoted(table['time'].heading.text)} is not used: it has no phase.")
     faults: list[Faults] = [{} for _ in phases or [""]]
     found = [times(table, phase, own) for phase, own in zip(phases or [""], faults, strict=True)]
-    if "lag" in table and "S" not in phases and "phase" not in table and phases in ([], ["P"]):
-        phases = ["P", "S"]
-        faults.append({})
-        lag = numbers(table, table["lag"], SECONDS, faults[-1])
-        found.append(found[0]._replace(seconds=found[0].seconds + lag))
+    if "lag" in table and "phase" not in table and set(phases) <= {"P", "S"}:
+        phases, found, faults = _with_lags(table, phases or ["P"], found, faults)
     if phases:
         names, phase = phases, np.tile(np.arange(len(phases)), n)
     elif "phase" in table:
@@ -112,6 +110,40 @@ def readings_in(table: Table) -> Readings:
     return readings
 
 
+def _with_lags(
+    table: Table, phases: list[str], found: list[Times], faults: list[Faults]
+) -> tuple[list[str], list[Times], list[Faults]]:
+    """P and S, where one that is missing is worked out from the other and the column S−P."""
+    blank = found[0]._replace(seconds=np.full(len(table.lines), np.nan))
+    p, s = (found[phases.index(wave)] if wave in phases else blank for wave in "PS")
+    p_faults, s_faults = (faults[phases.index(wave)] if wave in phases else {} for wave in "PS")
+    if not (np.isnan(p.seconds) ^ np.isnan(s.seconds)).any():
+        return phases, found, faults
+    # A spreadsheet shows the difference of two times of day as 00:00:01.3.
+    blocks = [re.sub(r"(?<![\d:])(0?0:)+(?=\d\d?(?![\d:]))", "", x) for x in table["lag"].blocks]
+    column = Column(table["lag"].heading, blocks)
+    if len(phases) == 1:
+        lag = numbers(table, column, SECONDS, s_faults if "P" in phases else p_faults)
+    elif column.heading.unit not in SECONDS:
+        return phases, found, faults
+    else:  # beside both, it may be some other lag, or a formula that goes wrong on a blank
+        lag = numbers(table, column, SECONDS, {})
+        astray = np.abs((s.whole - p.whole + s.seconds - p.seconds - lag + 30) % 60 - 30) > 0.06
+        lag[astray.any() | (lag <= 0) | (lag > _LONGEST_LAG_S)] = np.nan
+
+    def filled(own: Times, other: Times, shift: FloatArray) -> Times:
+        missing = np.isnan(own.seconds)
+        return Times(
+            other.kind if missing.all() else own.kind,
+            np.where(missing, other.whole, own.whole),
+            np.where(missing, other.seconds + shift, own.seconds),
+        )
+
+    # Beside a blank P, a spreadsheet's S − P is S itself.
+    back = np.where(lag == s.seconds, np.nan, -lag)
+    return ["P", "S"], [filled(p, s, back), filled(s, p, lag)], [p_faults, s_faults]
+
+
 def _warn_of_columns(table: Table, phases: list[str], sigma: FloatArray | None) -> None:
     """Point to columns that may not have been understood."""
     wanted = {"uncertainty_s": "sigma|uncert|err|±"} if sigma is None else {}
@@ -120,6 +152,14 @@ def _warn_of_columns(table: Table, phases: list[str], sigma: FloatArray | None) 
     for name, pattern in wanted.items():
         for text in filter(re.compile(pattern, re.IGNORECASE).search, table.unused):
             warn(f'{table.place()}: {quoted(text)} is not used. Should it be "{name}"?')
+    used = {x.heading.text.lower(): x.heading for x in table.columns.values()}
+    for text in table.unused:  # "time.1" and "time2" beside "time"
+        twin = used.get(re.sub(r"[ ._]*\d+$", "", text.lower()))
+        if twin and twin.role in ("time", "second", "uncertainty", "delay"):
+            warn(
+                f"{table.place()}: {quoted(text)} is not used, only {quoted(twin.text)}. "
+                "Give each pick a row of its own, or put its phase in the heading."
+            )
     if not phases and any(of for role, of in table.columns if role in ("uncertainty", "delay")):
         warn(f"{table.place()}: with one row a pick, columns for P or S alone are not used.")
     if sigma is not None and np.count_nonzero(sigma > 10) > len(sigma) / 2:

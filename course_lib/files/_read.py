@@ -11,10 +11,13 @@ from course_lib.errors import InputError
 from course_lib.files import (
     _events,
     _nonlinloc_stations,
-    _obspy_formats,
+    _nordic,
+    _obspy,
     _phase_files,
     _pick_table,
+    _quakeml_picks,
     _sites,
+    _stationxml,
 )
 from course_lib.files._readings import Readings
 from course_lib.files._screening import screen
@@ -26,8 +29,8 @@ from course_lib.stations import Stations
 from course_lib.velocity import DEFAULT_VPVS, HalfSpace
 
 _FORMATS = [
-    (_obspy_formats.is_xml, _obspy_formats.read_quakeml),
-    (_obspy_formats.is_nordic, _obspy_formats.read_nordic),
+    (_obspy.is_xml, _quakeml_picks.read_quakeml),
+    (_nordic.is_nordic, _nordic.read_nordic),
     (_phase_files.is_hypodd, _phase_files.read_hypodd),
     (_phase_files.is_nonlinloc, _phase_files.read_nonlinloc),
 ]
@@ -166,8 +169,8 @@ def _station_list(stations: File | Stations) -> Sites:
         rows = zip(stations.codes, stations.y, stations.x, stations.elevation_m, strict=True)
         return Sites("the network", False, [Site(*row, "the network") for row in rows])
     source = load(stations)
-    if _obspy_formats.is_xml(source):
-        sites = _obspy_formats.read_stationxml(source)
+    if _obspy.is_xml(source):
+        sites = _stationxml.read_stationxml(source)
     elif _nonlinloc_stations.is_list(source):
         sites = _nonlinloc_stations.read_list(source)
     else:

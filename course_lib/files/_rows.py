@@ -113,7 +113,7 @@ def _rows(
         line, at = lines[at].rstrip("\n"), at + 1
         number = done + at
         if _is_comment(line.lstrip(" ")):
-            if re.match(r" *[#%]\d", line) and len(split(line, delimiter)) == width:
+            if re.match(r" *[#%]\w.*\d", line) and len(split(line, delimiter)) == width:
                 warn(
                     f"{source.name}, line {number}: {quoted(line)} is left out as a comment. "
                     "If it begins with a name, put that in quotation marks."

@@ -113,6 +113,17 @@ def _match_stations(readings: Readings, sites: Sites) -> None:
     ]
     chosen = np.array([found[0] if len(found) == 1 else -1 for found in options])[readings.station]
 
+    networks: dict[int, dict[str, str]] = defaultdict(dict)
+    for code, found in zip(readings.stations, options, strict=True):
+        if found and (network := seed_parts(code.upper())[0]):
+            networks[found[0]][network] = code
+    for i, codes in networks.items():
+        if len(codes) > 1:
+            warn(
+                f"{readings.name}: {' and '.join(map(quoted, codes.values()))} are both taken as "
+                f"the station in {sites.rows[i].place}. If they differ, list each in full."
+            )
+
     reasons = {}
     open_questions = [i for i, found in enumerate(options) if len(found) != 1]
     for i, rows in zip(open_questions, _rows_of(readings.station, open_questions), strict=True):

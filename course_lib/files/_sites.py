@@ -26,8 +26,8 @@ from course_lib.files._source import quoted, tidy, warn
 from course_lib.files._table import Layout, Table
 
 ROLES = (
-    *("station", "network", "latitude", "longitude", "x", "y", "z", "elevation", "depth"),
-    *("latitude min", "latitude s", "longitude min", "longitude s"),
+    *("station", "network", "location", "latitude", "longitude", "x", "y", "z"),
+    *("elevation", "depth", "latitude min", "latitude s", "longitude min", "longitude s"),
     *("north or south", "east or west", "vp", "vs", "vpvs", "delay", "correction", "start", "end"),
 )
 
@@ -64,8 +64,7 @@ class Sites:
             _require_possible(site, geographic)
             earlier = kept[site.code]
             for other in earlier:
-                overlap = max(site.start, other.start) < min(site.end, other.end) - 1
-                if overlap and not _same(site, other, geographic):
+                if conflict(site, other, geographic):
                     raise InputError(
                         f"{site.place}: station {quoted(site.code)} is listed twice, with "
                         f"different values; see also {other.place}. Keep one, or rename one."
@@ -130,6 +129,8 @@ def sites_in(table: Table, delays: bool = True) -> Sites:
     with np.errstate(all="ignore"):  # the model refuses whatever is not a speed
         vs = np.where(np.isnan(vs), vp / ratio, vs)
     elevation = _elevation(table)
+    if "location" in table and "network" in table:
+        codes = _with_sensors(codes, table, np.column_stack([north, east, elevation]))
     epochs = _epoch(table, "start", -math.inf), _epoch(table, "end", math.inf)
     late = [_delay(table, wave) if delays else np.zeros(len(codes)) for wave in "PS"]
     if delays:
@@ -156,6 +157,21 @@ def sites_in(table: Table, delays: bool = True) -> Sites:
                 warn(f"{place}: station {quoted(code)} has no elevation, and is put at sea level.")
             rows.append(Site(code, y, x, 0.0 if math.isnan(height) else height, place, *others))
     return Sites.checked(table.name, geographic, rows)
+
+
+def _with_sensors(codes: list[str], table: Table, places: FloatArray) -> list[str]:
+    """`codes`, with the location code added at a station whose sensors stand apart."""
+    sensors = [tidy(cell).strip("-") for cell in table["location"]]
+    if max(map(len, sensors)) > 2:  # the names of places
+        return codes
+    seen, names = defaultdict(set), defaultdict(set)
+    for code, sensor, place in zip(codes, sensors, places, strict=True):
+        seen[code].add(place.tobytes())
+        names[code].add(sensor)
+    return [
+        f"{code}.{sensor}" if sensor and len(seen[code]) > 1 and len(names[code]) > 1 else code
+        for code, sensor in zip(codes, sensors, strict=True)
+    ]
 
 
 def warn_of_corrections(table: Table) -> None:
@@ -195,12 +211,13 @@ def _warn_if_degrees(table: Table, y: FloatArray, x: FloatArray) -> None:
 def _elevation(table: Table) -> FloatArray:
     zeros = np.zeros(len(table.lines))
     given = {x: numbers(table, table[x], METRES) for x in ("elevation", "depth", "z") if x in table}
+    if table.unused and not {"elevation", "z"} & given.keys():
+        level = "their depths below sea level" if given else "sea level"
+        warn(
+            f"{table.place()}: the stations are put at {level}. If one of "
+            f'{", ".join(map(quoted, table.unused[:8]))} is a height, head it "elevation_m".'
+        )
     if not given:
-        if table.unused:
-            warn(
-                f"{table.place()}: the stations are put at sea level. If one of "
-                f'{", ".join(map(quoted, table.unused[:8]))} is a height, head it "elevation_m".'
-            )
         return zeros
     role, values = next(iter(given.items()))
     heading, sizes = table[role].heading, np.abs(np.nan_to_num(values))
@@ -243,6 +260,11 @@ def _epoch(table: Table, role: str, unknown: float) -> FloatArray:
                 continue
             found[row] = when.replace(tzinfo=when.tzinfo or UTC).timestamp()
     return found
+
+
+def conflict(a: Site, b: Site, geographic: bool) -> bool:
+    """Whether two rows disagree about one time."""
+    return max(a.start, b.start) < min(a.end, b.end) - 1 and not _same(a, b, geographic)
 
 
 def _same(a: Site, b: Site, geographic: bool) -> bool:

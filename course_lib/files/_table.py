@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +12,10 @@ import numpy as np
 from course_lib._arrays import IntArray
 from course_lib.errors import InputError
 from course_lib.files import _rows
+from course_lib.files._angle_columns import with_parts_of_angles
 from course_lib.files._headers import Heading, headings, is_unit
 from course_lib.files._source import Source, quoted, tidy, warn
-from course_lib.files._workbook import sheets
+from course_lib.files._workbook import sheets, warn_of_empty_formulas
 
 END = "\x00"  # between the cells of a block; no text file holds it
 _DATA = re.compile(r"(?!\s*[#%]).*\d")
@@ -94,6 +95,8 @@ def read_table(source: Source, layout: Layout) -> Table:
     if not found:
         raise InputError(_no_header(pages[0] if pages else Source(source.name, b""), layout))
     (page, header), *others = found
+    if source.is_workbook:
+        warn_of_empty_formulas(source)
     for other, _ in others:
         warn(f"{other.name} is left out: only the first sheet that fits is read.")
 
@@ -108,8 +111,13 @@ def read_table(source: Source, layout: Layout) -> Table:
             skip + 1,
             [f"{a} ({b.strip('()[]-')})" for a, b in zip(texts, below, strict=True)],
         )
-    meanings = _with_hemispheres(headings(texts), page.head[skip:], header.delimiter)
-    chosen = _chosen(meanings, layout, f"{page.name}, line {header.line}")
+    meanings, place = headings(texts), f"{page.name}, line {header.line}"
+    if "latitude" in layout.roles:
+        sample = [_rows.split(x, header.delimiter) for x in filter(_DATA.match, page.head[skip:])]
+        meanings = with_parts_of_angles(meanings, sample, place)
+    chosen = _chosen(meanings, layout, place)
+    if "time" in layout.roles and ("event", "") not in chosen and header.line:
+        _warn_of_a_second_table(page, header.line)
     columns = {key: Column(meanings[i], []) for key, i in chosen.items()}
     lines, needed = [], max(chosen.values()) + 1
     misfits: list[str] = []
@@ -131,17 +139,16 @@ def read_table(source: Source, layout: Layout) -> Table:
     return Table(page.name, columns, np.concatenate(lines), header.line, unused)
 
 
-def _with_hemispheres(meanings: list[Heading], lines: list[str], delimiter: str) -> list[Heading]:
-    """Letters that follow an angle are its hemisphere, whatever their heading."""
-    sides = {"latitude": ("north or south", {"N", "S"}), "longitude": ("east or west", {"E", "W"})}
-    for i in range(1, len(meanings)):
-        if (angle := meanings[i - 1].role.partition(" ")[0]) in sides and not meanings[i].role:
-            role, letters = sides[angle]
-            rows = (_rows.split(line, delimiter) for line in filter(_DATA.match, lines))
-            cells = {row[i].upper() for row in rows if len(row) > i} - {""}
-            if cells and cells <= letters:
-                meanings[i] = Heading(meanings[i].text, role, rank=1)
-    return meanings
+def _warn_of_a_second_table(page: Source, header_line: int) -> None:
+    """The header again, under a title of its own, may well begin another earthquake."""
+    header = page.head[header_line - 1].encode()
+    titles = re.finditer(rb"(?m)^ *[#%].*\n+(?=" + re.escape(header) + rb"$)", page.data)
+    for title in islice(titles, 2):
+        if (line := page.data.count(b"\n", 0, title.end()) + 1) > header_line:
+            return warn(
+                f"{page.name}, line {line}: a second table begins, and is joined to the first. "
+                'If it is another earthquake, add a column "event".'
+            )
 
 
 def _units(cells: list[str]) -> bool:
@@ -192,11 +199,12 @@ def _suits(header: _Header, lines: list[str]) -> bool:
 
 
 def _as_the_rows_are(header: _Header, source: Source) -> _Header:
-    """Tabs that were typed to line up the columns count as spaces. R numbers its rows unasked."""
+    """Tabs that were typed to line up the columns count as spaces. R and pandas number the rows."""
     rows = [x for x in source.head[header.line :][:20] if _DATA.match(x)]
-    if rows and all(re.match(r'"\d+"', row) for row in rows):
+    if rows and all(re.match(r'"\d+"|\d+ ', row) for row in rows):
         cut = [_rows.split(row, header.delimiter) for row in rows]
-        if all(x[0] == str(i) and len(x) == len(header.cells) + 1 for i, x in enumerate(cut, 1)):
+        numbered = enumerate(cut, start=int(rows[0].startswith('"1"')))
+        if all(x[0] == str(i) and len(x) == len(header.cells) + 1 for i, x in numbered):
             return header._replace(cells=["", *header.cells])
     if header.delimiter == "\t":
         named = [cell for cell in header.cells if cell]

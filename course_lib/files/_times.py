@@ -10,14 +10,15 @@ import numpy as np
 from course_lib._arrays import FloatArray, IntArray
 from course_lib.errors import InputError
 from course_lib.files import _dates
-from course_lib.files._numbers import BLANKS, FILLERS, SECONDS, Faults, is_number, numbers
+from course_lib.files._numbers import BLANKS, FILLERS, SECONDS, Faults, numbers
 from course_lib.files._source import quoted, tidy, warn
 from course_lib.files._table import END, Column, Table
+from course_lib.files._time_parts import first_cells, joined
 
 Kind = Literal["seconds", "minutes", "time of day", "date"]
 
-_PARTS = "date", "year", "month", "day", "day of year", "hour and minute", "hour", "minute"
 _SECONDS_APART = re.compile(r"([^:]*:\d\d?:)(\d\d?\.\d*|\d\d?\b(?![:,]))([^\d.]?.*)", re.ASCII)
+_FORMAT_WORD = re.compile("[ymdhsf]+(t[hms]+)?z?|iso|[ap]m|mon|min|sec|hrs?|[tz]")
 _MINUTES = re.compile(r"(\d+):(\d+(?:[.,]\d*)?)", re.ASCII)
 
 
@@ -31,11 +32,10 @@ class Times(NamedTuple):
 
 def times(table: Table, phase: str, faults: Faults) -> Times:
     """The times of one phase's column or, for the phase "", of the one column of times."""
-    column = _joined(table, phase)
-    sample = [
-        cell for block in column.blocks[:1] for cell in map(tidy, block.split(END, 500)[:500])
-    ]
-    sample = [cell for cell in sample if cell.lower() not in BLANKS]
+    column = joined(table, phase)
+    sample = first_cells(column)
+    date = table.get("date", phase) or table.get("date")
+    note = " ".join(x.heading.unit for x in (date, column) if x)
 
     def mostly(pattern: str) -> bool:
         return 2 * sum(bool(re.fullmatch(pattern, cell[:100])) for cell in sample) > len(sample)
@@ -44,81 +44,17 @@ def times(table: Table, phase: str, faults: Faults) -> Times:
         "mm:ss" in column.heading.unit or re.search("[.,]", "".join(sample))
     ):
         return _minutes(column, faults)
-    if mostly(_dates.NO_COLONS.pattern):
-        return _stamps(table, column, faults)
+    if mostly(rf"(.*\d )?{_dates.NO_COLONS.pattern[1:]}"):
+        return _stamps(table, column, note, faults)
     if mostly(r".*\d[:hT_] ?\d.*|(19|20)\d{6} ?\d{4} ?\d\d?([.,]\d*)?Z?|\d{4}( +\d\d?){5}[.,]?\d*"):
-        return _stamps(table, column, faults)
+        return _stamps(table, column, note, faults)
     return _seconds(table, column, faults)
-
-
-def _joined(table: Table, phase: str) -> Column:
-    """The column of times, with any columns of year, date, hour and so on written into it."""
-    time, second = table.get("time", phase), table.get("second", phase)
-    column = time or second
-    assert column is not None
-    parts = {role: table[role] for role in _PARTS if role in table}
-    if time and second:
-        parts["second"] = second
-    if "zone" in table:
-        parts["zone"] = table["zone"]
-    if "millisecond" in table:
-        parts["millisecond"] = table["millisecond"]
-    compact = "hhmmss" in column.heading.unit
-    if not parts and not compact:
-        return column
-    blocks = []
-    for own, *others in zip(column.blocks, *(x.blocks for x in parts.values()), strict=True):
-        rows = zip(own.split(END), *(block.split(END) for block in others), strict=True)
-        cells = (
-            _join(tidy(x), dict(zip(parts, map(tidy, row), strict=True)), compact)
-            for x, *row in rows
-        )
-        blocks.append(END.join(cells))
-    notes = " ".join(x.heading.unit for x in (parts.get("date"), column) if x)
-    unit = notes if re.search("yy|[+-]", notes) else column.heading.unit
-    return Column(column.heading._replace(unit=unit), blocks)
-
-
-def _join(time: str, parts: dict[str, str], compact: bool) -> str:
-    if time.lower() in BLANKS:
-        return ""
-    if parts.get("millisecond", "").isdigit():
-        holder = parts.get("second", time)
-        if re.fullmatch(r"(.*:)?\d+", holder):
-            holder += "." + parts["millisecond"].zfill(3)
-        time, parts = (time, parts | {"second": holder}) if "second" in parts else (holder, parts)
-    zone = " " + parts["zone"] if parts.get("zone") else ""
-    if re.search(r"\d[T ]\d\d?:\d", time) and "second" not in parts:
-        return time + zone  # it has a date of its own
-    if compact and (match := re.fullmatch(r"(\d{1,6})([.,]\d*)?", time)):
-        digits = match[1].zfill(6)
-        time = f"{digits[:2]}:{digits[2:4]}:{digits[4:]}{match[2] or ''}"
-    elif is_number(time):
-        if "hour and minute" in parts:
-            digits = parts["hour and minute"].replace(":", "").zfill(4)
-            time = f"{digits[:-2]}:{digits[-2:]}:{time}"
-        elif "minute" in parts:
-            time = ":".join([parts[x] for x in ("hour", "minute") if x in parts] + [time])
-            time += "" if "hour" in parts or re.search("[.,]", time) else ".0"
-        else:
-            return time  # seconds from some zero, beside which a date says nothing
-    elif "second" in parts and re.search(r"(?<![:\d])\d\d?:\d\d(:00)?$", time):
-        time = re.sub(r"(:\d\d):00$", r"\1", time) + ":" + parts["second"]
-    time += zone
-    if "date" in parts:
-        return re.sub(r"[T ]00:00:00$", "", parts["date"]) + " " + time
-    for names in ("year", "month", "day"), ("year", "day of year"):
-        if all(name in parts for name in names):
-            year, *rest = (parts[name] for name in names)
-            year = ("19" if year >= "69" else "20") + year if len(year) == 2 else year
-            return "-".join([year, *(rest if rest[1:] else [rest[0].zfill(3)])]) + " " + time
-    return time
 
 
 def _seconds(table: Table, column: Column, faults: Faults) -> Times:
     heading = column.heading
     if heading.unit == "utc" or re.search("epoch|unix|local", heading.unit):
-        column = Column(heading._replace(unit=""), column.blocks)
+        column = Column(heading := heading._replace(unit=""), column.blocks)
     values = numbers(table, column, SECONDS, faults)
     for row in np.flatnonzero(np.isin(values, FILLERS)).tolist():
         warn(f"{table.place(row)}: the time {values[row]:g} is taken to mean no pick.")
@@ -126,13 +62,18 @@ def _seconds(table: Table, column: Column, faults: Faults) -> Times:
     for row in np.flatnonzero(np.abs(values) > 1e11).tolist():
         faults[row] = (
             f"the time {values[row]:.15g} is too large for seconds: "
-            'give the unit in the heading, as in "time_ms"'
+            'give the unit in the heading, as in "time_ms", '
+            "or write a date as 2021-03-04T10:50:12.5"
         )
         values[row] = np.nan
     given = values[~np.isnan(values)]
     # A fraction of a day, or days since 1900 or since the year 0, as in MATLAB.
-    days = len(given) > 3 and (0 < given[0] < 1 or 2e4 < given[0] < 8e4 or 7e5 < given[0] < 8e5)
-    if days and 0 < np.ptp(given) < (0.001 if given[0] < 1 else 0.005) and not heading.unit:
+    gaps = np.abs(np.diff(given[:200]))
+    days = len(given) > 3 and (
+        (0 < given[0] < 1 and 0 < np.ptp(given) < 0.001)
+        or ((2e4 < given[0] < 8e4 or 7e5 < given[0] < 8e5) and 0 < np.median(gaps) < 0.001)
+    )
+    if days and not heading.unit:
         raise InputError(
             f"{table.place(0)}: the time {given[0]} looks like a spreadsheet's count of days. "
             'Format the column as yyyy-mm-dd hh:mm:ss.000, or head it "time_s" if it is seconds.'
@@ -193,7 +134,8 @@ def _apart_if_aligned(block: str) -> tuple[list[str], IntArray | int, FloatArray
     return frames, np.diff(starts, append=len(rows)), seconds / 10.0**decimals
 
 
-def _stamps(table: Table, column: Column, faults: Faults) -> Times:
+def _stamps(table: Table, column: Column, note: str, faults: Faults) -> Times:
+    """Times of day, or dates and times. `note` is what their headings say in brackets."""
     frames, index, seconds = _seconds_apart(column)
     stamps: dict[int, _dates.Stamp] = {}
     errors: dict[int, str] = {}
@@ -214,14 +156,14 @@ def _stamps(table: Table, column: Column, faults: Faults) -> Times:
         )
     dated = 2 * sum(bool(stamp.day) for stamp in stamps.values()) > len(stamps)
     written = {day: _dates.readings(day) for day in dict.fromkeys(x.day for x in stamps.values())}
-    order, doubt = _order(written, column.heading.unit, one_event="event" not in table)
+    order, doubt = _order(written, note, one_event="event" not in table)
     keep_dates = dated
     if dated and doubt:
         first = next(i for i, stamp in stamps.items() if stamp.day == doubt)
         unclear = refuse(
             first,
-            "does not show which is the day and which the month. Write the year first, or "
-            'head the column "time (dd/mm/yyyy)" or "time (mm/dd/yyyy)"',
+            "does not show which is the day and which the month. Write the year first, in full, "
+            'or head the column "time (dd/mm/yyyy)" or "time (mm/dd/yyyy)"',
         )
         if re.fullmatch(r"\d\d?\.\d\d?\.\d+", doubt) and order == "dmy":
             place = table.place(int(np.argmax(index == first)))
@@ -231,7 +173,7 @@ def _stamps(table: Table, column: Column, faults: Faults) -> Times:
             keep_dates = False
         else:
             raise unclear
-    usual = _heading_zone(table, column)
+    usual = _heading_zone(table, column, note)
     if usual is None and any(stamp.zone for stamp in stamps.values()):
         for i, stamp in stamps.items():
             if stamp.zone is None:
@@ -255,7 +197,7 @@ def _stamps(table: Table, column: Column, faults: Faults) -> Times:
         for row in np.flatnonzero(np.isin(index, list(errors))).tolist():
             faults[row] = f"the time {quoted(cells[row])} {errors[index[row]]}"
     seconds += extra[index]
-    if len(seconds) > 3 and not np.nan_to_num(seconds % 1).any() and stamps:
+    if len(seconds) > 3 and not np.nan_to_num(seconds % 1).any() and stamps and not errors:
         warn(
             f"{table.place(0)}: the times are in whole seconds. "
             "A spreadsheet saves only the digits that it shows: were some lost?"
@@ -281,16 +223,22 @@ def _span(written: dict[str, dict[str, int]], order: str) -> int:
     return max(days) - min(days)
 
 
-def _heading_zone(table: Table, column: Column) -> int | None:
+def _heading_zone(table: Table, column: Column, note: str) -> int | None:
     """The zone that a heading such as "time (UTC+1)" gives."""
-    note = column.heading.unit
-    if match := re.search(r"(utc|gmt) ?[-+]\d\d?(:?\d\d)?", note):
+    heading = quoted(column.heading.text)
+    if match := re.search(r"(?:utc|gmt|(?<!\S)) ?([-+]) ?(\d\d?)(\.\d+|:?\d\d)?", note):
+        sign, hours, rest = match.groups("")
+        minutes = f":{60 * float(rest):02.0f}" if "." in rest else rest
         try:
-            return _dates.zone(match[0])
+            return _dates.zone(sign + hours + minutes)
         except ValueError as error:
-            raise InputError(f"{table.place()}: {quoted(column.heading.text)} {error}.") from None
-    if note.upper() in _dates.ZONES:
-        return _dates.zone(note)
-    if re.fullmatch(r"local.*|[a-z]{1,3}t", note):
-        warn(f"{table.place()}: the times under {quoted(column.heading.text)} are taken as UTC.")
-    return 0 if note == "utc" else None
+            raise InputError(f"{table.place()}: {heading} {error}.") from None
+    words = [x for x in re.findall("[a-z]+", note) if not _FORMAT_WORD.fullmatch(x)]
+    if named := [word for word in words if word.upper() in (*_dates.ZONES, "UTC", "GMT")]:
+        return _dates.zone(named[0]) or 0
+    if words:
+        warn(
+            f"{table.place()}: the times under {heading} are taken as UTC, unless they name a "
+            'zone. For another, write its offset, as in "time (UTC+7)".'
+        )
+    return None

@@ -1,5 +1,6 @@
 """The sheets of an .xlsx workbook as tab-separated text, so that one reader serves both."""
 
+import re
 import warnings
 import zipfile
 from datetime import date, datetime, time, timedelta
@@ -7,10 +8,13 @@ from io import BytesIO
 from typing import Any
 
 from course_lib.errors import InputError
-from course_lib.files._source import Source, require_size
+from course_lib.files._source import Source, require_size, warn
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_CELLS = 10_000_000
+
+# A cell with a formula and no value. One whose value is empty text has the type "str".
+_EMPTY_FORMULA = re.compile(rb'<c r="(\w+)"(?![^<>]*"str")[^<>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 
 
 def sheets(source: Source) -> list[Source]:
@@ -48,6 +52,17 @@ def sheets(source: Source) -> list[Source]:
         ) from None
 
 
+def warn_of_empty_formulas(source: Source) -> None:
+    """A program that writes a workbook does not work out its formulas."""
+    with zipfile.ZipFile(BytesIO(source.data)) as archive:
+        for name in archive.namelist():
+            if "worksheets/" in name and (cell := _EMPTY_FORMULA.search(archive.read(name))):
+                return warn(
+                    f"{source.name}, cell {cell[1].decode()}: a formula with no saved value is "
+                    "read as a blank. Open the workbook in a spreadsheet, and save it."
+                )
+
+
 def _inspect(source: Source) -> None:
     with zipfile.ZipFile(BytesIO(source.data)) as archive:
         size = sum(member.file_size for member in archive.infolist())
@@ -63,6 +78,8 @@ def _text(cell: Any) -> str:
         return ""
     if type(value) is int and set(cell.number_format) == {"0"}:  # the number 1, shown as 001
         return str(value).zfill(len(cell.number_format[:20]))
+    if isinstance(value, datetime) and value < datetime(1900, 1, 2):  # a time of day past 24 h
+        value -= datetime(1899, 12, 31)
     if isinstance(value, timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"

@@ -1,5 +1,6 @@
 """QuakeML, StationXML, Nordic, hypoDD and NonLinLoc, against ObsPy's own writers and readers."""
 
+from contextlib import nullcontext
 from datetime import UTC, datetime
 from io import BytesIO
 from pathlib import Path
@@ -96,9 +97,62 @@ def test_nordic_weights_and_a_damaged_event(tmp_path, file):
         pick.extra = {"nordic_pick_weight": {"value": code, "namespace": "nordic"}}
     text = written(tmp_path, event, "NORDIC").read_text()
     with pytest.warns(CourseWarning) as caught:
-        damaged, picks = read_events(file(text.replace("26.13", "2x.13") + text), STATIONS)
+        damaged, picks = read_events(
+            file(text.replace("2010  527", "2010 1327", 1) + text), STATIONS
+        )
     assert (len(damaged), list(picks.weights[:4]), len(picks)) == (0, [1, 0.75, 0.5, 1], 7)
     assert "line 1: the event cannot be read" in str(caught[0].message)
+
+
+@pytest.mark.parametrize("layout", ["OLD", "NEW"])
+@pytest.mark.parametrize("seconds", ["2x.13", "     "])
+def test_a_nordic_pick_with_no_good_time_is_reported_by_its_line(tmp_path, file, layout, seconds):
+    text = written(tmp_path, obspy_event(), "NORDIC", nordic_format=layout).read_text()
+    text = " A remark comes first".ljust(79) + "3\n" + text
+    line = text[: text.index("26.130")].count("\n") + 1
+    with pytest.warns(CourseWarning, match=f"line {line}: there is no time"):
+        picks = read_picks(file(text.replace("26.130", seconds + " ")), STATIONS)
+    assert len(picks) == 7 and set(contents(picks)) < set(contents(unterhaching.picks()))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("<origin ", "<type>induced earthquake</type><origin "),
+        ("<value>48.047", "<value>NaN</value><value>48.047"),
+        ("<timeWeight>1.0", "<timeWeight>NaN"),
+    ],
+)
+def test_quakeml_that_obspy_would_drop_or_refuse_is_read(tmp_path, file, old, new):
+    text = written(tmp_path, obspy_event(), "QUAKEML").read_text()
+    assert old in text
+    picks = read_picks(file(text.replace(old, new)), STATIONS)
+    assert contents(picks) == contents(unterhaching.picks())
+
+
+def test_one_bad_quakeml_event_does_not_stop_the_rest(tmp_path, file):
+    text = written(tmp_path, obspy_event(), "QUAKEML").read_text()
+    start, end = text.index("<event "), text.index("</event>") + len("</event>")
+    bad = text[start:end].replace("<value>48.047", "<value>1e999")
+    line = text[:start].count("\n")  # the declaration's line stays, empty
+    with pytest.warns(CourseWarning, match=f"line {line + 1}: the event cannot be read"):
+        lost, kept = read_events(file(text[:start] + bad + text[start:]), STATIONS)
+    assert (len(lost), len(kept)) == (0, 8)
+
+
+@pytest.mark.parametrize(
+    ("header", "picks"),
+    [
+        ("# 2010 5 27 17 56 1.0 ******** ********* ******* **** ***** ***** ***** 2", 1),
+        ("  2010 5 27 17 56 1.0 48.0 11.6 5.0 1.0 0 0 0 2", 1),
+        ("# 2010-05-27 17:56:01.0 48.0 11.6 5.0 1.0 * * * 2", 0),
+        ("#", 0),
+    ],
+)
+def test_a_damaged_hypodd_header_does_not_merge_two_events(file, header, picks):
+    text = f"# 2010 5 27 16 56 1.0 48.0 11.6 5.0 1.0 0 0 0 1\nUH1 1.5 1 P\n{header}\nUH2 2 1 P"
+    with nullcontext() if picks else pytest.warns(CourseWarning, match="line 4: the header"):
+        assert list(map(len, read_events(file(text), STATIONS))) == [1, picks]
 
 
 def test_hypodd_flags_repeats_and_damage(file):
@@ -188,6 +242,37 @@ def test_alaska_phase_file_holds_the_picks_of_the_table(reference):
     assert len(events) == 7 and "NP040_D0" in str(caught[0].message)
     table = read_events(folder / "picks.csv", folder / "stations.csv")
     assert set(contents(table[0])) <= set(contents(events[0]))
+
+
+def inventory_of(tmp_path, *sensors):
+    """A station A on ground 500 m high, with sensors (code, location, depth, first year, last)."""
+    channels = [
+        Channel(code, where, 47, 8, 500, depth, start_date=f"{a}-01-01", end_date=f"{b}-01-01")
+        for code, where, depth, a, b in sensors
+    ]
+    network = Network("XX", [Station("A", 47, 8, 500, channels)])
+    Inventory([network]).write(str(tmp_path / "s.xml"), format="STATIONXML")
+    return tmp_path / "s.xml"
+
+
+@pytest.mark.parametrize("code", ["A", "XX.A.00.HHZ"])
+def test_a_sensor_that_was_moved_is_placed_by_the_date(tmp_path, file, code):
+    sensors = ("HHZ", "00", 1000, 2000, 2010), ("HHZ", "00", 800, 2010, 2020)
+    path = inventory_of(tmp_path, *sensors, ("LOG", "00", 0, 2000, 2020))
+    text = f"event,station,P\n1,{code},2005-06-01T00:00:00.5\n2,{code},2015-06-01T00:00:00.5"
+    assert [x.positions[0, 2] for x in read_events(file(text), path)] == approx([0.5, 0.3])
+
+
+def test_the_seismometer_is_preferred_where_a_location_code_is_shared(tmp_path):
+    path = inventory_of(tmp_path, ("HNZ", "", 0, 2000, 2020), ("HHZ", "", 800, 2000, 2020))
+    with pytest.warns(CourseWarning, match="place of HNZ is not used"):
+        assert read_stations(path).elevation_m == approx([-300])
+
+
+def test_an_impossible_stationxml_coordinate_is_refused_by_name(tmp_path, file):
+    text = inventory_of(tmp_path).read_text().replace(">47.0<", ">147.0<")
+    with pytest.raises(InputError, match=r'line \d+: station "A".*147'):
+        read_stations(file(text))
 
 
 def test_stationxml_epochs_and_boreholes(tmp_path, file):

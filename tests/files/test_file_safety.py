@@ -81,8 +81,10 @@ def test_a_formula_is_not_evaluated(tmp_path, clean):
     for row in ["station", "phase", "time"], ["A", "P", 1], ["B", "P", "=1+1"]:
         book.active.append(row)
     book.save(tmp_path / "p.xlsx")
-    with pytest.warns(CourseWarning, match="line 3.*no time"):
+    with pytest.warns(CourseWarning) as caught:
         assert len(read_picks(tmp_path / "p.xlsx", clean.stations)) == 1
+    formula, blank = (str(x.message) for x in caught)
+    assert "cell C3: a formula" in formula and "line 3: there is no time" in blank
 
 
 def test_limits(monkeypatch, file, tmp_path):
