@@ -11,6 +11,7 @@ import ipywidgets as widgets
 
 from course_lib._tables import html_table
 from course_lib.errors import CourseWarning, InputError
+from course_lib.explorers._file_button import LARGEST_BYTES, FileButton
 from course_lib.files import format_results, read_bulletin, read_model
 from course_lib.files._doubts import warn_of_doubts
 from course_lib.files._locating import choose_model, locate_all
@@ -21,7 +22,7 @@ from course_lib.plots.report import report_picture
 _MOST_ROWS = 20
 _MOST_WARNINGS = 200
 _MOST_QUAKEML_PICKS = 5000  # ObsPy takes some seconds to write more
-_LARGEST_UPLOAD = "10 MB"  # the limit of Jupyter's connection to the browser
+_LARGEST_UPLOAD = f"{LARGEST_BYTES / 1e6:g} MB"
 _FILES = {"picks": "Picks", "stations": "Stations", "model": "Layers (optional)"}
 _NUMBERS = {
     "vp": ("vP (km/s)", "6.0, or the file's"),
@@ -57,13 +58,13 @@ class UploadPanel:
         self.locations: list[Location] = []
         self.text = ""
         self.warnings: list[str] = []
-        self._files: dict[str, tuple[str, bytes]] = {}
+        self._files: dict[str, dict[str, Any]] = {}
         self._paused = False
 
         wide = {"layout": {"width": "auto"}}
         labelled: dict[str, Any] = {"style": {"description_width": "110px"}, **wide}
         self.controls: dict[str, widgets.Widget] = {
-            name: widgets.FileUpload(description=label, **wide) for name, label in _FILES.items()
+            name: FileButton(description=label, **wide) for name, label in _FILES.items()
         }
         for name, (label, usual) in _NUMBERS.items():
             self.controls[name] = widgets.Text(
@@ -99,6 +100,12 @@ class UploadPanel:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", CourseWarning)
             try:
+                for file in self._files.values():
+                    if file["size"] > LARGEST_BYTES:
+                        raise InputError(
+                            f"{file['name']} is above the limit of {_LARGEST_UPLOAD}. "
+                            "Use eqcourse locate."
+                        )
                 if "picks" in self._files:
                     self._show("<p>Locating…</p>")
                     self.locations = self._locate()
@@ -117,7 +124,7 @@ class UploadPanel:
         notes = self.warnings[:_MOST_WARNINGS]
         if len(notes) < len(self.warnings):
             notes.append(f"There are {len(self.warnings) - len(notes):,} more warnings.")
-        files = "; ".join(f"{kind}: {name}" for kind, (name, _) in self._files.items())
+        files = "; ".join(f"{kind}: {file['name']}" for kind, file in self._files.items())
         self._show(
             f'<div>{escape(files)}</div><div role="status"><b>{escape(self.text)}</b></div>'
             '<ul style="max-height:9em; overflow:auto; margin:0.3em 0">'
@@ -126,16 +133,15 @@ class UploadPanel:
 
     def _changed(self, name: str, value: Any) -> None:
         if name in _FILES and value:
-            self._files[name] = value[0]["name"], bytes(value[0]["content"])
+            self._files[name] = value[0]
         if not self._paused:
             self.refresh()
 
     def _file(self, kind: str) -> Any:
         if kind not in self._files:
             return None
-        name, content = self._files[kind]
-        file = BytesIO(content)
-        file.name = name
+        file = BytesIO(self._files[kind]["content"])
+        file.name = self._files[kind]["name"]
         return file
 
     def _number(self, name: str) -> float | None:

@@ -1,8 +1,8 @@
 """Reading and writing people's files. `docs/files.md` shows each layout.
 
 A file is decoded (`_source`), brought to one form by the reader of its format (`_pick_table`,
-`_phase_files`, `_nordic`, …), checked against the stations (`_screening`), and cut into
-events (`_events`).
+`_phase_files`, `_quakeml_picks`, `_nordic`), checked against the stations (`_screening`), and cut
+into events (`_events`).
 """
 
 from course_lib.files._model import read_model

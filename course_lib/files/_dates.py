@@ -16,7 +16,7 @@ ZONES |= {"AKST": -9, "AKDT": -8, "PST": -8, "PDT": -7, "MST": -7, "MDT": -6, "E
 _ZONE = r"(?:Z|UTC?|GMT)?(?: ?([-+])(\d\d?)(?::?(\d\d))?)?|" + "|".join(ZONES)
 _SECONDS = r"(\d{1,3}(?:[.,]\d*)?)"
 _CLOCK = re.compile(
-    rf"(?:([^:]*?)(?:T|_|,? |-|,))?(\d\d?)[:H] ?(\d\d?)(?:[:M] ?{_SECONDS}S?)? ?([AP]M)? ?({_ZONE})",
+    rf"(?:([^:]*?)(?:[-T_,]|,? ))?(\d\d?)[:H] ?(\d\d?)(?:[:M] ?{_SECONDS}S?)? ?([AP]M)? ?({_ZONE})",
     re.ASCII,
 )
 _FOURTH_PART = re.compile(r":(?<=\d:\d\d:\d\d:)(?=\d{3})")  # 10:50:59:363

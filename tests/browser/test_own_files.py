@@ -93,3 +93,11 @@ def test_a_clicked_pick_is_saved_loaded_and_located_again_in_the_upload_panel(pa
         result.get_by_role("link", name="CSV").click()
     (found,) = vosges_rows(download.value.path())
     assert f"{float(found['latitude']):.2f}°N {float(found['longitude']):.2f}°E" == epicentre
+
+    # A file of the greatest size allowed arrives. A larger one must not leave the old answer up.
+    for size, words in (10_000_000, "Located 5 of 5"), (12_000_000, "above the limit of 10 MB"):
+        padded = tmp_path / f"{size}.csv"
+        padded.write_bytes((content + (b"# " + b"x" * 997 + b"\n") * 12_000)[:size])
+        upload("Picks", padded)
+        says(result.get_by_role("status"), words)
+    expect(result.get_by_role("link")).to_have_count(0)
