@@ -1,6 +1,7 @@
 """How well a source fits: the residual of each pick, and the misfit over a map."""
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from numpy.typing import ArrayLike
@@ -38,12 +39,14 @@ def misfit_map(
     `label` names the colour bar; None leaves the bar out.
     """
     values = np.asarray(values, dtype=float)
-    values = np.maximum(values, values.max() * 1e-5)
-    low, high = values.min(), values.max()
+    # One node that happens to hit the minimum would otherwise take most of the colours.
+    low, high = max(np.quantile(values, 0.002), values.max() * 1e-5), values.max()
     # The scale starts below the data, which keeps the darkest blue from hiding the markers.
     norm = LogNorm(low * (low / high) ** 0.3, high)
+    colours = colormaps[MISFIT_COLOURS]
+    colours = colours.with_extremes(under=colours(0.2))
     levels = np.geomspace(low, high, 15)
-    shading = ax.contourf(x, y, values, levels, norm=norm, cmap=MISFIT_COLOURS, zorder=0)
+    shading = ax.contourf(x, y, values, levels, norm=norm, cmap=colours, extend="min", zorder=0)
     if label is not None:
         ticks = np.outer(10.0 ** np.arange(-12, 13), [1] if high > 300 * low else [1, 3]).ravel()
         ticks = ticks[(ticks >= low) & (ticks <= high)]
