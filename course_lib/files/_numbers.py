@@ -117,14 +117,14 @@ def _decimal_marks(column: Column) -> set[str]:
 def _decimal_mark(table: Table, column: Column, small: bool) -> str:
     """The mark itself, "either" if no thousands mark is expected, or "" if a comma is in doubt.
 
-    It is "neither" if a point is in doubt too, as in a column of 450, 800 and 1.782.
+    It is "neither" if a point is in doubt too, as in 1.782 where no other number has a mark.
     """
     if not small:
         return "" if "." in column.blocks[0] else "either"
     marks = set().union(*map(_decimal_marks, table.columns.values()))
     if not marks and "." in column.blocks[0]:
         shapes = {re.sub(r"\d", "0", x).strip(" -") for x in column.blocks[0][:20_000].split(END)}
-        if {"000", "0.000"} <= shapes and not shapes & {"00.000", "000.000"}:
+        if "0.000" in shapes and not shapes & {"00.000", "000.000"}:
             return "neither"
     return marks.pop() if len(marks) == 1 else ""
 

@@ -154,6 +154,14 @@ def test_a_point_that_may_mark_thousands_is_refused():
     assert list(read_stations(file_of(text.format("812.345"))).elevation_m) == [450, 812.345]
 
 
+def test_a_point_is_in_doubt_when_every_station_is_above_a_thousand_metres():
+    text = "station;x_km;y_km;elevation_m\nA;0;0;1.450\nB;{};0;1.782"
+    with pytest.raises(InputError, match="line 2.*1450 or 1.450"):
+        read_stations(file_of(text.format("9")))
+    assert list(read_stations(file_of(text.format("9,5"))).elevation_m) == [1450, 1782]
+    assert list(read_stations(file_of(text.format("9.5"))).elevation_m) == [1.45, 1.782]
+
+
 @pytest.mark.parametrize("day", [0, 738239])
 def test_days_are_not_taken_for_seconds(day):
     rows = "".join(f"A,{day + 0.5 + i / 86400:.9f}\n" for i in range(4))

@@ -156,4 +156,6 @@ def test_a_workbook_whose_times_run_past_24_hours(tmp_path):
 
 def test_a_speed_of_six_metres_a_second_is_refused():
     with pytest.raises(InputError, match="line 2.*slower than any ground"):
+        read_model(file_of("Top (m);Vp (m/s)\n0.0;6.000"))
+    with pytest.raises(InputError, match="line 2.*6000 or 6.000"):
         read_model(file_of("Top (m);Vp (m/s)\n0;6.000"))
