@@ -2,13 +2,14 @@
 
 import re
 
+from course_lib.errors import InputError
 from course_lib.files._headers import Heading
 from course_lib.files._source import quoted, warn
 
 # "O" is east in German but west in French, so it is taken here and refused with its row.
 _HEMISPHERES = {
-    "latitude": ("north or south", {"N", "S", "NORTH", "SOUTH"}),
-    "longitude": ("east or west", {"E", "W", "O", "EAST", "WEST"}),
+    "latitude": ("north or south", {"N", "S", "NORTH", "SOUTH", "NORTHERN", "SOUTHERN"}),
+    "longitude": ("east or west", {"E", "W", "O", "EAST", "WEST", "EASTERN", "WESTERN"}),
 }
 
 
@@ -33,16 +34,27 @@ def with_parts_of_angles(
 
     for angle, (role, sides) in _HEMISPHERES.items():
         for i, heading in enumerate(meanings):
-            if heading.role or role in roles or not cells[i] or not cells[i] <= sides:
+            # A column of letters under "S" holds no times.
+            taken = heading.role not in ("", "time") or role in roles
+            if taken or not cells[i] or not cells[i] <= sides:
                 continue
-            follows = i and meanings[i - 1].role.startswith(angle) and max(map(len, cells[i])) == 1
+            named = re.search(
+                "[a-z]{3}", re.sub("unnamed|(dir|hem|ref).*", "", heading.text.lower())
+            )
+            follows = i and meanings[i - 1].role.startswith(angle) and not named
             if follows or re.search(f"hemi|(?<![a-z]){angle[:3]}|{angle}", heading.text.lower()):
                 meanings[i] = Heading(heading.text, role, rank=1)
-            elif cells[i] & {"S", "SOUTH", "W", "WEST"}:
+            elif any(cell[0] in "SW" for cell in cells[i]):
                 warn(
                     f"{place}: {quoted(heading.text)} is not used. If it gives the hemisphere, "
                     f'head it "{angle[:3]} hemisphere".'
                 )
+    for heading, own in zip(meanings, cells, strict=True):
+        if not heading.role and "hemi" in heading.text.lower() and own - {"NE", "N/E"}:
+            raise InputError(
+                f"{place}: {quoted(heading.text)} cannot be read. Give N or S under "
+                '"lat hemisphere" and E or W under "lon hemisphere", or use signs alone.'
+            )
     return meanings
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from course_lib.files._dates import ZONES
+from course_lib.files._units import UNITS, angle_unit, is_reversed, unit_in
 
 # Spellings with their spaces and punctuation removed. Those after a "|" may mean other things,
 # and count only when no column has a clearer claim.
@@ -22,7 +23,7 @@ _SPELLINGS = {
     "timestamp timeofday timeofarrival observedtime obstime tobs zeit ankunftszeit temps tiempo "
     "| t pick arr onset utc epoch epochtime unixtime toa heure hora | traveltime tt",
     "date": "date arrivaldate pickdate datum fecha",
-    "zone": "timezone tz utcoffset",
+    "zone": "timezone tz utcoffset | zone",
     "year": "year yr yyyy",
     "month": "month mon mo",
     "day": "day dy dd",
@@ -33,7 +34,7 @@ _SPELLINGS = {
     "second": "second seconds sec secs ss",
     "millisecond": "millisecond milliseconds msec ms",
     "microsecond": "microsecond microseconds usec",
-    "lag": "sp sminusp tstp sptime splag spinterval lag",
+    "lag": "sp sminusp tstp sptime splag spinterval lag lagtime timelag",
     "uncertainty": "uncertainty unc uncert sigma timeerror timeuncertainty pickerror timeerr "
     "pickuncertainty picksigma sigmat errmag terr σ "
     "| error err std stddev stdev sd standarddeviation",
@@ -70,24 +71,12 @@ _OF_A_PHASE = (
     *("time", "date", "hour", "minute", "hour and minute", "second"),
     *("uncertainty", "weight", "delay", "correction"),
 )
-_UNIT_SPELLINGS = {
-    "km/s": "kms kmsec kmpers kmps",
-    "km": "km kilometres kilometers",
-    "m": "m metres meters metre meter masl mamsl",
-    "ft": "ft feet",
-    "mi": "mi miles",
-    "s": "s sec secs second seconds",
-    "ms": "ms msec millisecond milliseconds mpers mps",  # m/s too, in a column of speeds
-    "us": "us μs microseconds",
-    "ns": "ns nanoseconds",
-    "min": "min minutes",
-    "deg": "deg degree degrees dd decimaldegrees dms wgs n e north east degn dege degreesnorth "
-    "degreeseast",
-    "west": "w west positivewest degw degreeswest",
-    "south": "south degs degreessouth",
-    "utc": "utc gmt ut iso",
+_OF_A_LAG = ("lag", "time", "interval", "difference", "diff", "delay")
+_CLOCK = {
+    "hour": ("h", "hh", "hr", "hour", "hours"),
+    "minute": ("m", "mm", "min", "minute", "minutes"),
+    "second": ("s", "ss", "sec", "second", "seconds"),
 }
-_UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in words.split()}
 
 
 class Heading(NamedTuple):
@@ -96,7 +85,7 @@ class Heading(NamedTuple):
     text: str
     role: str = ""
     phase: str = ""  # "P" in "P time"
-    unit: str = ""  # a key of _UNIT_SPELLINGS, or else whatever stood in the brackets
+    unit: str = ""  # a value of UNITS, or else whatever stood in the brackets
     rank: int = 0  # the lowest has the best claim to the role
 
 
@@ -129,7 +118,8 @@ def headings(cells: Sequence[str]) -> list[Heading]:
         else x
         for x in found
     ]
-    return _clock_letters(found, ["".join(words) for words, _ in parts])
+    found = _clock_letters(found, ["".join(words) for words, _ in parts])
+    return _clock_runs(found, [[*words, *filter(None, [note])] for words, note in parts])
 
 
 def _clock_letters(found: list[Heading], names: list[str]) -> list[Heading]:
@@ -143,17 +133,25 @@ def _clock_letters(found: list[Heading], names: list[str]) -> list[Heading]:
             found[i] = Heading(found[i].text, "minute" if before == "hour" else "month")
         elif name == "s" and before in ("minute", "hour and minute") and "p" not in names:
             found[i] = Heading(found[i].text, "second")
+        elif found[i].role == "minute" and ("time", found[i].phase) in (x[1:3] for x in found[:i]):
+            found[i] = Heading(found[i].text)  # after a whole time, "min" is no part of it
     return found
 
 
-def is_unit(cell: str) -> bool:
-    """Whether `cell` could stand in a row of units under the header."""
-    letters = _letters(cell.lower())
-    return not re.search(r"\d", cell) and (not letters or letters in _UNITS or "mm" in letters)
-
-
-def _letters(text: str) -> str:
-    return re.sub(r"[\W\d_]", "", text)
+def _clock_runs(found: list[Heading], names: list[list[str]]) -> list[Heading]:
+    """Find minutes and then seconds under one name, as in "P (min), P (s)" or "mm, ss"."""
+    for i, name in enumerate(names[:-1]):
+        lead = name[:-1]
+        run = {
+            role: j
+            for j, role in enumerate(_CLOCK, start=i - 1)
+            if j >= 0 and names[j] in ([*lead, word] for word in _CLOCK[role])
+        }
+        owner = _heading("", lead, "", paired=True)
+        if {"minute", "second"} <= run.keys() and (owner.role == "time" or name == ["mm"]):
+            for role, j in run.items():
+                found[j] = Heading(found[j].text, role, owner.phase, rank=owner.rank)
+    return found
 
 
 def _words(cell: str) -> tuple[list[str], str]:
@@ -164,23 +162,27 @@ def _words(cell: str) -> tuple[list[str], str]:
     name, note = re.split(r"[(\[{]|$", text.replace("°", " deg "), maxsplit=1)
     words = re.findall(r"[^\W_]+", name)
     zones = [word for word in words if word == "local" or word.upper() in ZONES]
-    if zones and "time" in words and not note and zones != ["est"]:  # "est" may be "estimated"
-        return [word for word in words if word not in zones], zones[0]
+    if zones and {"time", "arrival"} & set(words) and zones != ["est"]:  # or "estimated"
+        return [word for word in words if word not in zones], note.strip(" )]}") or zones[0]
     return words, note.strip(" )]}")
 
 
 def _heading(text: str, words: list[str], note: str, paired: bool) -> Heading:
-    if re.match(r"p ?[-–−] ?s\b", text.lower()):
-        words = ["lag", *words[2:]]
+    if re.match(r"(p ?[-–−] ?s|s ?[-–−] ?p)(?![a-z])", text.lower()):
+        words = ["lag", *(word for word in words[2:] if word not in _OF_A_LAG)]
+    elif words[:1] == ["hhmmss"]:
+        words, note = ["time"], f"hhmmss {note}"
+    elif words[:1] in (["lat"], ["lon"]) and words[1:] in (["d"], ["m"]):
+        words = [words[0], "deg" if words[1] == "d" else "min"]
     elif re.fullmatch("s ?[-–] ?p", note):  # "dt (S−P)"
         words, note = ["lag"], ""
     for split in range(len(words), max(len(words) - 4, 0), -1):
         name, rest = words[:split], "".join(words[split:])
-        if rest and rest not in _UNITS and not re.fullmatch("(?:yy|dd|mm|hh|s)+", rest):
+        if rest and rest not in UNITS and not re.fullmatch("(?:yy|dd|mm|hh|s)+", rest):
             continue
         if name[-1] == "in":  # "height in m"
             name = name[:-1]
-        unit, whole = _UNITS.get(rest, rest) or _unit(note), "".join(name)
+        unit, whole = UNITS.get(rest, rest) or unit_in(note), "".join(name)
         if name in (["s", "s"], ["s", "n"]):  # S in seconds, and signal to noise
             continue
         known = (
@@ -190,12 +192,7 @@ def _heading(text: str, words: list[str], note: str, paired: bool) -> Heading:
             and _ROLES.get(whole.removesuffix("s"))
         )
         if known:
-            role, rank = known
-            if role in ("latitude", "longitude") and (unit == "min" or unit == "s" and rest):
-                role, unit = f"{role} {unit}", ""
-            elif role == "elevation" and re.search("below|down|b\\.?s\\.?l", note):
-                role = "depth"
-            return Heading(text, role, "", unit, rank)
+            return _qualified(Heading(text, known[0], "", unit, known[1]), "" if rest else note)
         if name[-1:] == ["s"] and len(name) > 1 and not (paired or rest):
             continue
         for phase, others in _with_phase(name):
@@ -205,21 +202,24 @@ def _heading(text: str, words: list[str], note: str, paired: bool) -> Heading:
     return Heading(text)
 
 
+def _qualified(heading: Heading, note: str) -> Heading:
+    """`heading`, with any change of meaning that its unit or its note brings."""
+    text, role, _, unit, rank = heading
+    if role in ("latitude", "longitude"):
+        unit = angle_unit(note) if note else unit
+        if unit in ("min", "s"):
+            role, unit = f"{role} {unit}", ""
+    elif role == "elevation" and is_reversed(note, "above|up", r"below|down|m?b\.?s\.?l"):
+        role = "depth"
+    elif role == "uncertainty" and unit in ("km", "m", "deg"):  # of a place, and not of a pick
+        return Heading(text)
+    elif role == "time" and "local" in text.lower():  # a column in UTC has the better claim
+        rank += 2
+    return Heading(text, role, "", unit, rank)
+
+
 def _with_phase(name: list[str]) -> list[tuple[str, str]]:
     """Each way to read `name` as a phase and something else: "P arrival", "sigma P", "tP"."""
     whole = "".join(word for word in name if word not in ("wave", "phase", "of"))
     ways = [(phase, whole.removeprefix(phase)) for phase in _PHASES if whole.startswith(phase)]
     return ways + [(phase, whole.removesuffix(phase)) for phase in _PHASES if whole.endswith(phase)]
-
-
-def _unit(note: str) -> str:
-    """The unit in a note such as "km/s", "m a.s.l." or "seconds after 16:30"."""
-    if re.search(r"(utc|gmt)\s*[+-]|yy|hh|mm", note):
-        return note
-    words = set(re.findall("[a-z]+", note))
-    if words & {"deg", "degree", "degrees"}:
-        south, west = words & {"s", "south"}, words & {"w", "west"}
-        signed = words & {"n", "north", "e", "east", "negative", "m", "min"}
-        return "deg" if signed else "south" if south else "west" if west else "deg"
-    first = _letters(re.split(r"[\s,;]", note)[0])
-    return _UNITS.get(_letters(note)) or _UNITS.get(first) or note

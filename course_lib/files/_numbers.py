@@ -81,7 +81,7 @@ def degrees(table: Table, role: str, codes: list[str]) -> FloatArray:
     """The "latitude" or "longitude" column as signed decimal degrees, with NaN for a blank."""
     column = table[role]
     letters, side = ("NS", "north or south") if role == "latitude" else ("EW", "east or west")
-    reversed_unit = column.heading.unit in (("south", "s") if role == "latitude" else ("west",))
+    reversed_unit = column.heading.unit == ("south" if role == "latitude" else "west")
     if column.heading.unit not in ("", "deg") and not reversed_unit:
         raise InputError(f"{table.place()}: {quoted(column.heading.text)} must be in degrees.")
     others = [table[x] for x in (f"{role} min", f"{role} s", side) if x in table]
@@ -89,6 +89,8 @@ def degrees(table: Table, role: str, codes: list[str]) -> FloatArray:
     known: dict[str, float] = {}
     for row, cells in enumerate(zip(column, *others, strict=True)):
         text = " ".join(cells).strip()
+        if side in table and tidy(cells[-1]).upper().startswith(letters[1]):
+            text = text.lstrip("-−")  # the sign and the column of hemispheres agree
         try:
             if text not in known:
                 known[text] = _angle(text, letters, reversed_unit)
@@ -168,7 +170,7 @@ def _number(cell: str, decimal: str, units: Mapping[str, float], scale: float) -
 def _angle(cell: str, letters: str, reverse: bool) -> float:
     text = tidy(cell[:100]).translate(str.maketrans("−–º˚′’″”", "--°°''\"\""))
     text = unicodedata.normalize("NFKC", text).upper()
-    text = re.sub("(?<=[NS])O[RU]TH|(?<=[EW])[AE]ST", "", text)
+    text = re.sub("((?<=[NS])O[RU]TH|(?<=[EW])[AE]ST)(ERN)?", "", text)
     if text.lower() in BLANKS:
         return math.nan
     if is_number(text):

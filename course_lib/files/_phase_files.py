@@ -34,7 +34,7 @@ def read_hypodd(source: Source) -> Readings:
     for number, line in enumerate(source.lines(), start=1):
         words = line.strip("# \t").split()
         if line.lstrip().startswith("#") or len(words) > 8 and _HYPODD_EVENT.match("#" + line):
-            if len(words) > 4 and words[0][0].isdigit() and not any(map(str.isalpha, words[:5])):
+            if _is_event_header(words):
                 origin, started, has_picks, cut_short = _hypodd_origin(words), True, False, 0
                 found.event(tidy(words[13]) if len(words) > 13 else f"line {number}", origin)
             elif has_picks and all(map(is_number, words)):
@@ -86,6 +86,12 @@ def read_nonlinloc(source: Source) -> Readings:
             except (ValueError, IndexError, OverflowError):
                 found.fault(number, f"{quoted(line)} is not a NonLinLoc pick")
     return found.readings()
+
+
+def _is_event_header(words: list[str]) -> bool:
+    """Whether a line that begins with # is a header, even a damaged one, and not a comment."""
+    dated = len(words) > 4 and words[0][0].isdigit() and not any(map(str.isalpha, words[:5]))
+    return dated or sum(map(is_number, words[:10])) >= 8
 
 
 def _hypodd_origin(words: list[str]) -> Origin | None:

@@ -6,19 +6,19 @@ import numpy as np
 
 from course_lib._arrays import FloatArray, IntArray
 from course_lib.errors import InputError
-from course_lib.files import _sites
+from course_lib.files import _lags, _sites
 from course_lib.files._numbers import PLAIN, SECONDS, Faults, is_number, numbers
 from course_lib.files._readings import Readings
 from course_lib.files._source import quoted, warn
-from course_lib.files._table import Column, Layout, Table
+from course_lib.files._table import Layout, Table
 from course_lib.files._times import Kind, Times, times
 
 _ROLES = (
     *("event", "station", "network", "phase", "time", "date", "year", "month", "day"),
     *("day of year", "hour", "minute", "hour and minute", "second", "millisecond", "microsecond"),
-    *("lag", "uncertainty", "weight", "delay", "correction", "zone"),
+    *("lag", "uncertainty", "weight", "delay", "correction", "zone", "location"),
 )
-_LONGEST_LAG_S = 1000.0
+_MINUTES = re.compile(r"(?i)((p|s|pick|arrival|time)[ _(]*)?(mm|mins?|minutes?)\)?")
 _NEEDS = "Picks need the columns station, phase and time, or station, P and S."
 
 
@@ -58,12 +58,18 @@ def readings_in(table: Table) -> Readings:
         warn(f"{table.place()}: {quoted(table['time'].heading.text)} is not used: it has no phase.")
     faults: list[Faults] = [{} for _ in phases or [""]]
     found = [times(table, phase, own) for phase, own in zip(phases or [""], faults, strict=True)]
+    _lags.check_delays(table, phases, found)
     if "lag" in table and "phase" not in table and set(phases) <= {"P", "S"}:
-        phases, found, faults = _with_lags(table, phases or ["P"], found, faults)
+        phases, found, faults = _lags.with_lags(table, phases or ["P"], found, faults)
     if phases:
         names, phase = phases, np.tile(np.arange(len(phases)), n)
     elif "phase" in table:
         names, phase = table["phase"].labels()
+        if "lag" in table and not any("S" in name.upper() for name in names):
+            warn(
+                f"{table.place()}: {quoted(table['lag'].heading.text)} is not used beside a column "
+                'of phases. Remove that column, and head the times "P".'
+            )
     else:
         warn(f"{table.place()}: there is no phase column, so every pick is taken as P.")
         names, phase = ["P"], np.zeros(n, dtype=np.intp)
@@ -83,7 +89,7 @@ def readings_in(table: Table) -> Readings:
         )
 
     events, event = _events(table)
-    stations, station = _sites.station_codes(table)
+    stations, station = _sites.sensor_codes(table)
     if not phases and "" in stations:  # one cell merged over a station's P and S rows
         blank = station == stations.index("")
         merged = np.flatnonzero(
@@ -107,46 +113,22 @@ def readings_in(table: Table) -> Readings:
     _sites.warn_of_corrections(table)
     _drop_bad_rows(readings, faults, blanks_expected=bool(phases))
     _warn_of_columns(table, phases, readings.uncertainty)
+    if kind == "seconds" and not any("max" in text.lower() for text in table.unused):
+        for text in filter(_MINUTES.fullmatch, table.unused):
+            warn(
+                f"{table.place()}: {quoted(text)} is not used. If it is part of the time, "
+                'head it "min" and the seconds "sec".'
+            )
     return readings
-
-
-def _with_lags(
-    table: Table, phases: list[str], found: list[Times], faults: list[Faults]
-) -> tuple[list[str], list[Times], list[Faults]]:
-    """P and S, where one that is missing is worked out from the other and the column S−P."""
-    blank = found[0]._replace(seconds=np.full(len(table.lines), np.nan))
-    p, s = (found[phases.index(wave)] if wave in phases else blank for wave in "PS")
-    p_faults, s_faults = (faults[phases.index(wave)] if wave in phases else {} for wave in "PS")
-    if not (np.isnan(p.seconds) ^ np.isnan(s.seconds)).any():
-        return phases, found, faults
-    # A spreadsheet shows the difference of two times of day as 00:00:01.3.
-    blocks = [re.sub(r"(?<![\d:])(0?0:)+(?=\d\d?(?![\d:]))", "", x) for x in table["lag"].blocks]
-    column = Column(table["lag"].heading, blocks)
-    if len(phases) == 1:
-        lag = numbers(table, column, SECONDS, s_faults if "P" in phases else p_faults)
-    elif column.heading.unit not in SECONDS:
-        return phases, found, faults
-    else:  # beside both, it may be some other lag, or a formula that goes wrong on a blank
-        lag = numbers(table, column, SECONDS, {})
-        astray = np.abs((s.whole - p.whole + s.seconds - p.seconds - lag + 30) % 60 - 30) > 0.06
-        lag[astray.any() | (lag <= 0) | (lag > _LONGEST_LAG_S)] = np.nan
-
-    def filled(own: Times, other: Times, shift: FloatArray) -> Times:
-        missing = np.isnan(own.seconds)
-        return Times(
-            other.kind if missing.all() else own.kind,
-            np.where(missing, other.whole, own.whole),
-            np.where(missing, other.seconds + shift, own.seconds),
-        )
-
-    # Beside a blank P, a spreadsheet's S − P is S itself.
-    back = np.where(lag == s.seconds, np.nan, -lag)
-    return ["P", "S"], [filled(p, s, back), filled(s, p, lag)], [p_faults, s_faults]
 
 
 def _warn_of_columns(table: Table, phases: list[str], sigma: FloatArray | None) -> None:
     """Point to columns that may not have been understood."""
-    wanted = {"uncertainty_s": "sigma|uncert|err|±"} if sigma is None else {}
+    wanted = (
+        {"uncertainty_s": r"^(?!.*km).*(sigma|uncert|err(ors?)?(?![a-z])|±)"}
+        if sigma is None
+        else {}
+    )
     for wave in {"P", "S"} - {phase[0] for phase in phases} if phases else ():
         wanted[wave] = rf"^t?_?{wave}[gn\d]?([-_ (]|$)"
     for name, pattern in wanted.items():

@@ -112,6 +112,26 @@ def station_codes(table: Table) -> tuple[list[str], np.ndarray]:
     return [f"{a}.{b}" if a and b and "." not in b else b for a, b in named], index
 
 
+def sensor_codes(table: Table) -> tuple[list[str], np.ndarray]:
+    """The same as NETWORK.STATION.LOCATION, if there is a column of location codes."""
+    codes, index = station_codes(table)
+    if not (found := _locations(table)):
+        return codes, index
+    sensors, sensor = found
+    pairs, index = np.unique(sensor * len(codes) + index, return_inverse=True)
+    named = [(codes[pair % len(codes)], sensors[pair // len(codes)]) for pair in pairs.tolist()]
+    return [f"{a}.{b}" if b and a.count(".") == 1 else a for a, b in named], index
+
+
+def _locations(table: Table) -> tuple[list[str], np.ndarray] | None:
+    """The distinct location codes and each row's place there, unless they are names of places."""
+    if "location" not in table or "network" not in table:
+        return None
+    names, index = table["location"].labels()
+    names = [name.zfill(2) if name.isdigit() else name.strip("-") for name in names]  # 00 as 0
+    return (names, index) if max(map(len, names)) <= 2 else None
+
+
 def sites_in(table: Table, delays: bool = True) -> Sites:
     """The stations of a table that has coordinates."""
     names, index = station_codes(table)
@@ -129,8 +149,9 @@ def sites_in(table: Table, delays: bool = True) -> Sites:
     with np.errstate(all="ignore"):  # the model refuses whatever is not a speed
         vs = np.where(np.isnan(vs), vp / ratio, vs)
     elevation = _elevation(table)
-    if "location" in table and "network" in table:
-        codes = _with_sensors(codes, table, np.column_stack([north, east, elevation]))
+    if found := _locations(table):
+        sensors = [found[0][i] for i in found[1].tolist()]
+        codes = _with_sensors(codes, sensors, np.column_stack([north, east, elevation]))
     epochs = _epoch(table, "start", -math.inf), _epoch(table, "end", math.inf)
     late = [_delay(table, wave) if delays else np.zeros(len(codes)) for wave in "PS"]
     if delays:
@@ -159,11 +180,8 @@ def sites_in(table: Table, delays: bool = True) -> Sites:
     return Sites.checked(table.name, geographic, rows)
 
 
-def _with_sensors(codes: list[str], table: Table, places: FloatArray) -> list[str]:
+def _with_sensors(codes: list[str], sensors: list[str], places: FloatArray) -> list[str]:
     """`codes`, with the location code added at a station whose sensors stand apart."""
-    sensors = [tidy(cell).strip("-") for cell in table["location"]]
-    if max(map(len, sensors)) > 2:  # the names of places
-        return codes
     seen, names = defaultdict(set), defaultdict(set)
     for code, sensor, place in zip(codes, sensors, places, strict=True):
         seen[code].add(place.tobytes())
@@ -234,6 +252,12 @@ def _elevation(table: Table) -> FloatArray:
             )
         if heading.unit == "m":
             warn(f"{table.name}: the elevations are read as metres, though all are below 9.")
+    among_picks = any(role in ("time", "second") for role, _ in table.columns)
+    if among_picks and heading.text.lower().startswith("depth") and sizes.min() == sizes.max() > 0:
+        warn(
+            f"{table.place()}: {quoted(heading.text)} is taken as the depth of every sensor. "
+            'If it is that of the earthquake, remove it; if not, head it "sensor depth (m)".'
+        )
     for row in np.flatnonzero(np.isin(values, FILLERS))[:1].tolist():
         warn(f'{table.place(row)}: the {role} {values[row]:g} m is used, but may mean "not known".')
     if role == "elevation" and np.nan_to_num(given.get("depth", zeros)).any():
@@ -267,12 +291,15 @@ def conflict(a: Site, b: Site, geographic: bool) -> bool:
     return max(a.start, b.start) < min(a.end, b.end) - 1 and not _same(a, b, geographic)
 
 
-def _same(a: Site, b: Site, geographic: bool) -> bool:
-    """Whether two rows agree, to about a metre."""
+def near(a: Site, b: Site, geographic: bool, metres: float) -> bool:
+    """Whether two rows give the same place, to within about this distance."""
     east = (a.east - b.east + 180) % 360 - 180 if geographic else a.east - b.east
-    apart = math.hypot(a.north - b.north, east) * (111 if geographic else 1)
-    others = np.array_equal(a[-4:], b[-4:], equal_nan=True)
-    return apart < 0.0015 and abs(a.elevation_m - b.elevation_m) <= 1 and others
+    apart = math.hypot(a.north - b.north, east) * (111e3 if geographic else 1e3)
+    return apart < 1.5 * metres and abs(a.elevation_m - b.elevation_m) <= metres
+
+
+def _same(a: Site, b: Site, geographic: bool) -> bool:
+    return near(a, b, geographic, metres=1) and np.array_equal(a[-4:], b[-4:], equal_nan=True)
 
 
 def _require_possible(site: Site, geographic: bool) -> None:

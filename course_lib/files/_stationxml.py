@@ -3,16 +3,15 @@
 import math
 from collections import defaultdict
 from io import BytesIO
+from itertools import pairwise
 from typing import Any
 
 from course_lib.errors import InputError
-from course_lib.files._obspy import (
-    each_alone,
-    parsing,
-    safe_xml,
-)
-from course_lib.files._sites import Site, Sites, conflict
+from course_lib.files._obspy import each_alone, parsing, safe_xml
+from course_lib.files._sites import Site, Sites, conflict, near
 from course_lib.files._source import Source, quoted, tidy, warn
+
+_ONE_VAULT_M = 10.0  # P crosses this in a few milliseconds
 
 
 def read_stationxml(source: Source) -> Sites:
@@ -42,7 +41,7 @@ def _sensors(source: Source, code: str, station: Any) -> list[Site]:
     """One site if all the sensors stand together, and else one for each location code and epoch."""
     ground = _site(source, code, station, 0.0)
     # A channel's second letter is its instrument: seismometers first, and then accelerometers.
-    channels = [x for kinds in ("HLP", "N") for x in station if x.code[1:2] in kinds]
+    channels = [x for kinds in ("HLP", "NG") for x in station if x.code[1:2] in kinds]
     sensors: dict[str, list[Site]] = defaultdict(list)
     clashes = set()
     for channel in channels or station:
@@ -51,10 +50,10 @@ def _sensors(source: Source, code: str, station: Any) -> list[Site]:
         site = _site(source, code, channel, buried)
         site = site._replace(start=max(site.start, ground.start), end=min(site.end, ground.end))
         earlier = sensors[channel.location_code.strip("- ")]
-        if any(conflict(site, other, geographic=True) for other in earlier):
-            clashes.add(channel.code)
-        else:
+        if not (rivals := [other for other in earlier if conflict(site, other, geographic=True)]):
             earlier.append(site)
+        elif not all(near(site, other, True, _ONE_VAULT_M) for other in rivals):
+            clashes.add(channel.code)
     if clashes:
         warn(
             f"{source.name}: the sensors of {quoted(code)} share a location code but not a place. "
@@ -65,12 +64,25 @@ def _sensors(source: Source, code: str, station: Any) -> list[Site]:
         return [(every or [ground])[0]._replace(start=ground.start, end=ground.end)]
     if len(sensors) == 1:
         sensors = {"": every}
+    unnamed = _for_picks_with_no_location(sensors, ground)
     return [
         site._replace(code=f"{code}.{location}" if location else code)
-        for location, sites in ({"": [ground]} | sensors).items()
-        if not location or "" in sensors or any(site[1:4] != ground[1:4] for site in sites)
+        for location, sites in ({"": unnamed} | {x: sensors[x] for x in sensors if x}).items()
+        if not location or any(a[1:4] != b[1:4] for a in sites for b in unnamed)
         for site in sorted(sites, key=lambda site: site.start)
     ]
+
+
+def _for_picks_with_no_location(sensors: dict[str, list[Site]], ground: Site) -> list[Site]:
+    """At each time, the sensor with no code, or the only one running, or else the station."""
+    every = [site for sites in sensors.values() for site in sites]
+    found = []
+    for start, end in pairwise(sorted({when for site in every for when in (site.start, site.end)})):
+        running = [site for site in every if site.start <= start and end <= site.end]
+        if running := [site for site in running if site in sensors.get("", ())] or running:
+            together = all(near(site, running[0], True, _ONE_VAULT_M) for site in running)
+            found.append((running[0] if together else ground)._replace(start=start, end=end))
+    return found
 
 
 def _site(source: Source, code: str, node: Any, buried: float) -> Site:

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import accumulate, count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,9 @@ from course_lib._arrays import IntArray
 from course_lib.errors import InputError
 from course_lib.files import _rows
 from course_lib.files._angle_columns import with_parts_of_angles
-from course_lib.files._headers import Heading, headings, is_unit
+from course_lib.files._headers import Heading, headings
 from course_lib.files._source import Source, quoted, tidy, warn
+from course_lib.files._units import is_unit
 from course_lib.files._workbook import sheets, warn_of_empty_formulas
 
 END = "\x00"  # between the cells of a block; no text file holds it
@@ -107,14 +108,17 @@ def read_table(source: Source, layout: Layout) -> Table:
     skip, texts = header.line, header.cells
     below = _rows.split((page.head + [""])[skip], header.delimiter) if skip else []
     if len(below) == len(texts) and any(below) and all(map(is_unit, below)) and _units(below):
-        skip, texts = (
-            skip + 1,
-            [f"{a} ({b.strip('()[]-')})" for a, b in zip(texts, below, strict=True)],
-        )
+        # A heading may be merged over two columns, such as those of degrees and minutes.
+        merged: Iterator[str] = accumulate(texts, lambda before, text: text or before)
+        units = (cell.strip("()[]-") for cell in below)
+        texts = [f"{a} ({b})" if b else c for a, b, c in zip(merged, units, texts, strict=True)]
+        skip += 1
     meanings, place = headings(texts), f"{page.name}, line {header.line}"
     if "latitude" in layout.roles:
         sample = [_rows.split(x, header.delimiter) for x in filter(_DATA.match, page.head[skip:])]
         meanings = with_parts_of_angles(meanings, sample, place)
+        if not layout.fits({heading.role for heading in meanings}):  # its "sec" was of an angle
+            raise InputError(_no_header(page, layout))
     chosen = _chosen(meanings, layout, place)
     if "time" in layout.roles and ("event", "") not in chosen and header.line:
         _warn_of_a_second_table(page, header.line)

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from course_lib.files._dates import ZONES
 from course_lib.files._numbers import BLANKS, is_number
 from course_lib.files._source import quoted, tidy, warn
 from course_lib.files._table import END, Column, Table
@@ -27,6 +28,8 @@ def joined(table: Table, phase: str) -> Column:
     column = time or second
     assert column is not None
     parts = {role: x for role in _PARTS if (x := table.get(role, phase) or table.get(role))}
+    if (zone := parts.get("zone")) and zone.heading.rank and not _are_time_zones(zone):
+        del parts["zone"]
     if time and second:
         parts["second"] = second
     compact = _is_hhmmss(table, column, dated="date" in parts or "year" in parts)
@@ -43,15 +46,27 @@ def joined(table: Table, phase: str) -> Column:
     return Column(column.heading, blocks)
 
 
+def _are_time_zones(column: Column) -> bool:
+    """A bare "zone" may as well be one of the map, such as 32T or West."""
+    names = ZONES.keys() - {"WEST", "WET"}
+    return any(x in names or x.startswith(("UTC", "GMT")) for x in first_cells(column))
+
+
 def _is_hhmmss(table: Table, column: Column, dated: bool) -> bool:
     """Whether a number such as 105059.3 means 10:50:59.3. In doubt, it is seconds."""
     heading, sample = column.heading, first_cells(column)
     if "hhmmss" in heading.unit:
         return True
-    if heading.unit not in ("", "utc") or not sample or not all(map(_HHMMSS.fullmatch, sample)):
+    # As a number, a time just after midnight loses its leading zeros.
+    padded = [re.sub(r"^\d+", lambda digits: digits[0].zfill(6), cell) for cell in sample]
+    if heading.unit not in ("", "utc") or not sample or not all(map(_HHMMSS.fullmatch, padded)):
         return False
     values = np.sort([float(cell.replace(",", ".")) for cell in sample])
-    if dated and (values[-1] > 87_000 or any(cell[0] == "0" for cell in sample)):
+    if dated and values[-1] > 87_000:
+        return True
+    if not all(map(_HHMMSS.fullmatch, sample)):
+        return False
+    if dated and any(cell[0] == "0" for cell in sample):
         return True
     if dated or len(set(values // 100)) > 1:  # such times jump by 40 at each minute
         warn(

@@ -18,7 +18,10 @@ from course_lib.files._time_parts import first_cells, joined
 Kind = Literal["seconds", "minutes", "time of day", "date"]
 
 _SECONDS_APART = re.compile(r"([^:]*:\d\d?:)(\d\d?\.\d*|\d\d?\b(?![:,]))([^\d.]?.*)", re.ASCII)
-_FORMAT_WORD = re.compile("[ymdhsf]+(t[hms]+)?z?|iso|[ap]m|mon|min|sec|hrs?|[tz]")
+_NO_ZONE = re.compile(
+    "[ymdhsf]+(t[hms]+)?z?|iso|[ap]m|mon|min|sec|hrs?|[tz]"
+    "|obs(erved)?|manual|auto(matic)?|picked|measured|corrected|estimated"
+)
 _MINUTES = re.compile(r"(\d+):(\d+(?:[.,]\d*)?)", re.ASCII)
 
 
@@ -34,8 +37,8 @@ def times(table: Table, phase: str, faults: Faults) -> Times:
     """The times of one phase's column or, for the phase "", of the one column of times."""
     column = joined(table, phase)
     sample = first_cells(column)
-    date = table.get("date", phase) or table.get("date")
-    note = " ".join(x.heading.unit for x in (date, column) if x)
+    parts = (table.get(x, phase) or table.get(x) for x in ("date", "hour", "hour and minute"))
+    note = " ".join(x.heading.unit for x in (*parts, column) if x)
 
     def mostly(pattern: str) -> bool:
         return 2 * sum(bool(re.fullmatch(pattern, cell[:100])) for cell in sample) > len(sample)
@@ -233,8 +236,11 @@ def _heading_zone(table: Table, column: Column, note: str) -> int | None:
             return _dates.zone(sign + hours + minutes)
         except ValueError as error:
             raise InputError(f"{table.place()}: {heading} {error}.") from None
-    words = [x for x in re.findall("[a-z]+", note) if not _FORMAT_WORD.fullmatch(x)]
-    if named := [word for word in words if word.upper() in (*_dates.ZONES, "UTC", "GMT")]:
+    words = [x for x in re.findall("[a-z]+", note) if not _NO_ZONE.fullmatch(x)]
+    zones = {*_dates.ZONES, "UTC", "GMT"}
+    if not any("EST" in x.heading.text for x in table.columns.values()):
+        zones.remove("EST")  # in small letters it may be "estimated"
+    if named := [word for word in words if word.upper() in zones]:
         return _dates.zone(named[0]) or 0
     if words:
         warn(

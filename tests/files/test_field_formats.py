@@ -147,6 +147,8 @@ def test_one_bad_quakeml_event_does_not_stop_the_rest(tmp_path, file):
         ("  2010 5 27 17 56 1.0 48.0 11.6 5.0 1.0 0 0 0 2", 1),
         ("# 2010-05-27 17:56:01.0 48.0 11.6 5.0 1.0 * * * 2", 0),
         ("#", 0),
+        ("# **** 5 27 17 56 1.0 48.0 11.6 5.0 1.0 0 0 0 2", 0),
+        ("# 2010 May 27 17 56 1.0 48.0 11.6 5.0 1.0 0 0 0 2", 0),
     ],
 )
 def test_a_damaged_hypodd_header_does_not_merge_two_events(file, header, picks):
@@ -267,6 +269,19 @@ def test_the_seismometer_is_preferred_where_a_location_code_is_shared(tmp_path):
     path = inventory_of(tmp_path, ("HNZ", "", 0, 2000, 2020), ("HHZ", "", 800, 2000, 2020))
     with pytest.warns(CourseWarning, match="place of HNZ is not used"):
         assert read_stations(path).elevation_m == approx([-300])
+
+
+@pytest.mark.filterwarnings("error::course_lib.CourseWarning")
+def test_sensors_in_one_vault_need_no_warning(tmp_path):
+    path = inventory_of(tmp_path, ("HNZ", "", 0, 2000, 2020), ("HHZ", "", 2, 2000, 2020))
+    assert read_stations(path).elevation_m == approx([498])
+
+
+@pytest.mark.parametrize("later", [("HHZ", "10"), ("HGZ", "00")])
+def test_a_pick_with_no_location_code_gets_the_sensor_of_its_day(tmp_path, file, later):
+    path = inventory_of(tmp_path, ("EHZ", "00", 1000, 2000, 2010), (*later, 0, 2010, 2020))
+    text = "event,station,P\n1,A,2005-06-01T00:00:00.5\n2,A,2015-06-01T00:00:00.5"
+    assert [x.positions[0, 2] for x in read_events(file(text), path)] == approx([0.5, -0.5])
 
 
 def test_an_impossible_stationxml_coordinate_is_refused_by_name(tmp_path, file):
