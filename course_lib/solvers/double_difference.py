@@ -287,7 +287,8 @@ def _results(
         if not links.partners:
             links, path = Links(None, 0, 0, None, None), path[:1]
             status = "underdetermined"
-            why = "No neighbour shares enough picks with it" if len(picks) else "It has no picks"
+            why = "No neighbour is near enough and shares enough picks with it"
+            why = why if len(picks) else "It has no picks"
             message = f"{why}, so it was left where it started."
         elif doubts[i] or singular[i]:
             status = "underdetermined"
