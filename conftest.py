@@ -7,6 +7,8 @@ from pathlib import Path
 os.environ["TQDM_DISABLE"] = "1"
 # The stored outputs are those of a machine with no optional downloads.
 os.environ["EQCOURSE_DATA"] = str(Path(__file__).parent / "no-downloads")
+# Conda lets PROJ fetch datum grids, and the tests use no network.
+os.environ["PROJ_NETWORK"] = "OFF"
 # The matrices are small, and the tests already run side by side.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
