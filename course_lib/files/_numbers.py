@@ -134,7 +134,7 @@ def _decimal_mark(table: Table, column: Column, small: bool) -> str:
 def _number(cell: str, decimal: str, units: Mapping[str, float], scale: float) -> float:
     if len(cell) > 100 and len(cell := cell.strip()) > 100:
         raise ValueError("is not a number")
-    text = unicodedata.normalize("NFKC", tidy(cell)).lower()
+    text = unicodedata.normalize("NFKC", " ".join(tidy(cell).split())).lower()
     if text in BLANKS:
         return math.nan
     text = text.replace("−", "-").replace("–", "-")
@@ -169,7 +169,7 @@ def _number(cell: str, decimal: str, units: Mapping[str, float], scale: float) -
 
 def _angle(cell: str, letters: str, reverse: bool) -> float:
     text = tidy(cell[:100]).translate(str.maketrans("−–º˚′’″”", "--°°''\"\""))
-    text = unicodedata.normalize("NFKC", text).upper()
+    text = unicodedata.normalize("NFKC", " ".join(text.split())).upper()
     text = re.sub("((?<=[NS])O[RU]TH|(?<=[EW])[AE]ST)(ERN)?", "", text)
     if text.lower() in BLANKS:
         return math.nan

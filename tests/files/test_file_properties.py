@@ -9,7 +9,7 @@ from io import BytesIO, StringIO
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -30,6 +30,7 @@ from course_lib.files._locating import locate_all
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=120)
 NETWORK = unterhaching.picks().stations
 NAMES = st.text("AB01aé°=+-@#%'\",;$<_. ", min_size=1, max_size=8).map(str.strip).filter(bool)
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
 INSTANTS = st.datetimes(datetime(1900, 1, 1), datetime(2100, 1, 1), timezones=st.just(UTC))
 
 
@@ -75,8 +76,12 @@ def respelled(draw, path):
     writer = csv.writer(text, delimiter=delimiter, lineterminator=ends, quoting=csv.QUOTE_ALL)
     writer.writerows(draw(st.sampled_from([[], [["Field course, 2021"], []]])))
     writer.writerows([row[i] for i in order] + ["remark"] for row in [header, *rows])
-    encodings = ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
-    return BytesIO(text.getvalue().encode(draw(st.sampled_from(encodings))))
+    encoding = draw(st.sampled_from(ENCODINGS))
+    # In cp1252 these three bytes are valid UTF-8 too, so no reader can tell which was meant.
+    assume(encoding != "cp1252" or "é°°" not in text.getvalue())
+    file = BytesIO(text.getvalue().encode(encoding))
+    file.name = f"{encoding}.csv"
+    return file
 
 
 def instant(picks):
@@ -92,6 +97,8 @@ def test_write_respell_read_back(tmp_path_factory, picks, data):
     write_stations(paths[1], picks.stations)
     for files in paths, [data.draw(respelled(path)) for path in paths]:
         with warnings.catch_warnings(action="error"):
+            # A code page has to be guessed, so there alone an odd name such as "°°°" is queried.
+            warnings.filterwarnings("ignore", r"cp1252\.csv is not UTF-8", CourseWarning)
             back = read_picks(*files)
         assert (back.event, list(back.codes), list(back.phase)) == (
             picks.event,

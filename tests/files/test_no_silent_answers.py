@@ -50,6 +50,12 @@ def test_a_name_that_is_read_rightly_is_not_reported(page, name):
     assert read_picks(file_of(f"event,station,P\n{name},A,1", page), NETWORK).event == name
 
 
+def test_spaces_inside_a_name_are_kept_in_any_alphabet():
+    names = ["Geneva 1", "Geneva  1", "Genève 1", "Genève  1"]
+    text = "event,station,P" + "".join(f"\n{name},A,1" for name in names)
+    assert [picks.event for picks in read_events(file_of(text), NETWORK)] == names
+
+
 @pytest.mark.parametrize(
     "text",
     [

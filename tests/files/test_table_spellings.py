@@ -243,6 +243,7 @@ def test_lines_are_counted_rightly_through_a_long_file():
         "Code,Name,Lat.,Long.,Altitude (m a.s.l.)\nA,Far away,33.25S,W 70.5,−1500",
         "station,lat,lon,elev\nA,33°15'00\"S,70° 30′ W,-1 500",
         "station lat lon elev\nA 33°15'S 70°30' W -1500",
+        "station,lat,lon,elev\nA,33°  15′  S,70°  30′  W,−1500  m",
         "station,lat,lon,height in ft\nA,-33 15,-70:30:00,-4921.26",
         "station,lat,lon,elev\nA,33S15.0,70W30.0,-1500",
         "station,lat_deg,lat_min,NS,lon_deg,lon_min,EW,elev\nA,33,15,S,70,30,W,-1500",
