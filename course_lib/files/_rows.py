@@ -149,8 +149,9 @@ def _is_comment(line: str) -> bool:
 
 def _closed(record: str, delimiter: str) -> list[str] | None:
     """The cells of `record`, or None if it ends inside quotation marks."""
-    if '" ' in record:
-        record = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', record)
+    if '" ' in record:  # the csv module refuses spaces between a quoted cell and its delimiter
+        mark = re.escape(delimiter)
+        record = re.sub(rf'((?:^|{mark}) *"(?:[^"]|"")*+")(?: +(?={mark}|$))?', r"\1", record)
     try:
         return next(csv.reader([record], strict=True, **_dialect(delimiter)))
     except csv.Error as error:

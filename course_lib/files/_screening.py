@@ -72,13 +72,18 @@ def seed_parts(code: str) -> tuple[str, str, str]:
     return "", code, ""
 
 
+def _loose_parts(code: str) -> tuple[str, str, str]:
+    """The same, for matching: neither case nor the width of a gap counts."""
+    return seed_parts(" ".join(code.upper().split()))
+
+
 def _candidates(code: str, by_name: dict[str, list[str]]) -> list[str]:
     """The listed codes that `code` may mean, with only the closest matches kept."""
-    network, station, location = seed_parts(code.upper())
+    network, station, location = _loose_parts(code)
     listed = by_name.get(station, [])
     if code in listed:
         return [code]
-    parts = {other: seed_parts(other.upper()) for other in listed}
+    parts = {other: _loose_parts(other) for other in listed}
     listed = [x for x in listed if parts[x][0] == network] or [
         x for x in listed if not network or not parts[x][0]
     ]
@@ -106,7 +111,7 @@ def _match_stations(readings: Readings, sites: Sites) -> None:
         epochs[site.code].append(i)
     by_name: dict[str, list[str]] = defaultdict(list)
     for code in epochs:
-        by_name[seed_parts(code.upper())[1]].append(code)
+        by_name[_loose_parts(code)[1]].append(code)
     options = [
         [i for found in _candidates(code, by_name) for i in epochs[found]]
         for code in _in_other_code_pages(readings.stations, epochs)
@@ -115,7 +120,7 @@ def _match_stations(readings: Readings, sites: Sites) -> None:
 
     networks: dict[int, dict[str, str]] = defaultdict(dict)
     for code, found in zip(readings.stations, options, strict=True):
-        if found and (network := seed_parts(code.upper())[0]):
+        if found and (network := _loose_parts(code)[0]):
             networks[found[0]][network] = code
     for i, codes in networks.items():
         if len(codes) > 1:

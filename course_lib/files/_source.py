@@ -92,8 +92,7 @@ def tidy(cell: str) -> str:
     """A name without its padding, invisible characters, or a spreadsheet's guard against "="."""
     cell = cell.strip()
     if not (cell.isascii() and cell.isprintable()):
-        cell = re.sub(r"\s+", lambda gap: " " if gap[0].strip(" ") else gap[0], cell)
-        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).strip()
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", re.sub(r"\s", " ", cell))).strip()
     return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@", "''")) else cell
 
 

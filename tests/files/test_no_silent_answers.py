@@ -56,6 +56,18 @@ def test_spaces_inside_a_name_are_kept_in_any_alphabet():
     assert [picks.event for picks in read_events(file_of(text), NETWORK)] == names
 
 
+@pytest.mark.parametrize("name", ["Bad Toelz", "Bad Tölz"])
+def test_a_station_matches_whatever_its_spacing(name):
+    wide = name.replace(" ", "  ")
+    for picked, listed in (name, wide), (wide, name):
+        files = file_of(f"station,P\n{picked},1"), file_of(f"station,x_km,y_km\n{listed},7,0")
+        assert list(read_picks(*files).receivers.x) == [7]
+
+
+def test_spaces_are_dropped_after_a_quoted_cell_but_not_inside_it():
+    assert read('event,station,P\n"a"" ,b" ,"A" ,"1" ').event == 'a" ,b'
+
+
 @pytest.mark.parametrize(
     "text",
     [
