@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from course_lib.files._dates import ZONES
+from course_lib.files._source import squeezed
 from course_lib.files._units import UNITS, angle_unit, is_reversed, unit_in
 
 # Spellings with their spaces and punctuation removed. Those after a "|" may mean other things,
@@ -156,7 +157,7 @@ def _clock_runs(found: list[Heading], names: list[list[str]]) -> list[Heading]:
 
 def _words(cell: str) -> tuple[list[str], str]:
     """The words of a heading, and what stands in brackets after them."""
-    text = unicodedata.normalize("NFKD", cell[:100].replace("º", "°")).lower()
+    text = unicodedata.normalize("NFKD", squeezed(cell)[:100].replace("º", "°")).lower()
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     text = re.sub(r"(?<=\w[ _])(?=(utc|gmt) ?[-+]\d)", "(", text.replace("−", "-"), count=1)
     name, note = re.split(r"[(\[{]|$", text.replace("°", " deg "), maxsplit=1)
@@ -168,7 +169,7 @@ def _words(cell: str) -> tuple[list[str], str]:
 
 
 def _heading(text: str, words: list[str], note: str, paired: bool) -> Heading:
-    if re.match(r"(p ?[-–−] ?s|s ?[-–−] ?p)(?![a-z])", text.lower()):
+    if re.match(r"(p ?[-–−] ?s|s ?[-–−] ?p)(?![a-z])", squeezed(text).lower()):
         words = ["lag", *(word for word in words[2:] if word not in _OF_A_LAG)]
     elif words[:1] == ["hhmmss"]:
         words, note = ["time"], f"hhmmss {note}"

@@ -10,7 +10,7 @@ import numpy as np
 
 from course_lib._arrays import FloatArray
 from course_lib.errors import InputError
-from course_lib.files._source import quoted, tidy
+from course_lib.files._source import quoted, squeezed
 from course_lib.files._table import END, Column, Table
 
 Faults = dict[int, str]  # by row, why a cell could not be read
@@ -89,7 +89,7 @@ def degrees(table: Table, role: str, codes: list[str]) -> FloatArray:
     known: dict[str, float] = {}
     for row, cells in enumerate(zip(column, *others, strict=True)):
         text = " ".join(cells).strip()
-        if side in table and tidy(cells[-1]).upper().startswith(letters[1]):
+        if side in table and squeezed(cells[-1]).upper().startswith(letters[1]):
             text = text.lstrip("-−")  # the sign and the column of hemispheres agree
         try:
             if text not in known:
@@ -134,7 +134,7 @@ def _decimal_mark(table: Table, column: Column, small: bool) -> str:
 def _number(cell: str, decimal: str, units: Mapping[str, float], scale: float) -> float:
     if len(cell) > 100 and len(cell := cell.strip()) > 100:
         raise ValueError("is not a number")
-    text = unicodedata.normalize("NFKC", " ".join(tidy(cell).split())).lower()
+    text = unicodedata.normalize("NFKC", squeezed(cell)).lower()
     if text in BLANKS:
         return math.nan
     text = text.replace("−", "-").replace("–", "-")
@@ -168,8 +168,8 @@ def _number(cell: str, decimal: str, units: Mapping[str, float], scale: float) -
 
 
 def _angle(cell: str, letters: str, reverse: bool) -> float:
-    text = tidy(cell[:100]).translate(str.maketrans("−–º˚′’″”", "--°°''\"\""))
-    text = unicodedata.normalize("NFKC", " ".join(text.split())).upper()
+    text = squeezed(cell[:100]).translate(str.maketrans("−–º˚′’″”", "--°°''\"\""))
+    text = unicodedata.normalize("NFKC", text).upper()
     text = re.sub("((?<=[NS])O[RU]TH|(?<=[EW])[AE]ST)(ERN)?", "", text)
     if text.lower() in BLANKS:
         return math.nan

@@ -10,7 +10,7 @@ from course_lib._arrays import FloatArray, IntArray
 from course_lib.errors import InputError
 from course_lib.files._readings import Readings, warn_of_each
 from course_lib.files._sites import Sites
-from course_lib.files._source import misreadings, quoted, warn
+from course_lib.files._source import misreadings, quoted, squeezed, warn
 from course_lib.picks import PHASES
 
 _DAY = 86400.0
@@ -74,7 +74,7 @@ def seed_parts(code: str) -> tuple[str, str, str]:
 
 def _loose_parts(code: str) -> tuple[str, str, str]:
     """The same, for matching: neither case nor the width of a gap counts."""
-    return seed_parts(" ".join(code.upper().split()))
+    return seed_parts(squeezed(code).upper())
 
 
 def _candidates(code: str, by_name: dict[str, list[str]]) -> list[str]:

@@ -22,7 +22,7 @@ from course_lib.files._numbers import (
     is_number,
     numbers,
 )
-from course_lib.files._source import quoted, tidy, warn
+from course_lib.files._source import quoted, squeezed, warn
 from course_lib.files._table import Layout, Table
 
 ROLES = (
@@ -276,7 +276,7 @@ def _delay(table: Table, wave: str) -> FloatArray:
 def _epoch(table: Table, role: str, unknown: float) -> FloatArray:
     """When each station opened or closed. A date that cannot be read sets no limit."""
     found = np.full(len(table.lines), unknown)
-    for row, cell in enumerate(map(tidy, table[role]) if role in table else ()):
+    for row, cell in enumerate(map(squeezed, table[role]) if role in table else ()):
         if re.match(r"[12]\d{3}-", cell):
             try:
                 when = datetime.fromisoformat(cell)

@@ -96,6 +96,11 @@ def tidy(cell: str) -> str:
     return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@", "''")) else cell
 
 
+def squeezed(cell: str) -> str:
+    """The same with single spaces, for a cell that is to be interpreted or matched."""
+    return " ".join(tidy(cell).split())
+
+
 def quoted(cell: str) -> str:
     """A cell as a message shows it."""
     cell = _INVISIBLE.sub(" ", cell).strip()

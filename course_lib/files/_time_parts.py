@@ -6,7 +6,7 @@ import numpy as np
 
 from course_lib.files._dates import ZONES
 from course_lib.files._numbers import BLANKS, is_number
-from course_lib.files._source import quoted, tidy, warn
+from course_lib.files._source import quoted, squeezed, warn
 from course_lib.files._table import END, Column, Table
 
 _PARTS = (
@@ -18,7 +18,7 @@ _HHMMSS = re.compile(r"([01]?\d|2[0-3])[0-5]\d[0-5]\d([.,]\d*)?", re.ASCII)
 
 def first_cells(column: Column) -> list[str]:
     """The first cells that are not blank."""
-    cells = map(tidy, column.blocks[0].split(END, 500)[:500])
+    cells = map(squeezed, column.blocks[0].split(END, 500)[:500])
     return [cell for cell in cells if cell.lower() not in BLANKS]
 
 
@@ -39,7 +39,7 @@ def joined(table: Table, phase: str) -> Column:
     for own, *others in zip(column.blocks, *(x.blocks for x in parts.values()), strict=True):
         rows = zip(own.split(END), *(block.split(END) for block in others), strict=True)
         cells = (
-            _join(tidy(x), dict(zip(parts, map(tidy, row), strict=True)), compact)
+            _join(squeezed(x), dict(zip(parts, map(squeezed, row), strict=True)), compact)
             for x, *row in rows
         )
         blocks.append(END.join(cells))

@@ -11,7 +11,7 @@ from course_lib._arrays import FloatArray, IntArray
 from course_lib.errors import InputError
 from course_lib.files import _dates
 from course_lib.files._numbers import BLANKS, FILLERS, SECONDS, Faults, numbers
-from course_lib.files._source import quoted, tidy, warn
+from course_lib.files._source import quoted, squeezed, warn
 from course_lib.files._table import END, Column, Table
 from course_lib.files._time_parts import first_cells, joined
 
@@ -86,7 +86,7 @@ def _seconds(table: Table, column: Column, faults: Faults) -> Times:
 
 def _minutes(column: Column, faults: Faults) -> Times:
     found = []
-    for row, cell in enumerate(map(tidy, column)):
+    for row, cell in enumerate(map(squeezed, column)):
         if match := _MINUTES.fullmatch(cell[:30]):
             found.append(60 * int(match[1]) + float(match[2].replace(",", ".")))
         else:
@@ -142,7 +142,7 @@ def _stamps(table: Table, column: Column, note: str, faults: Faults) -> Times:
     frames, index, seconds = _seconds_apart(column)
     stamps: dict[int, _dates.Stamp] = {}
     errors: dict[int, str] = {}
-    for i, frame in enumerate(map(tidy, frames)):
+    for i, frame in enumerate(map(squeezed, frames)):
         try:
             if frame.lower() not in BLANKS:
                 stamps[i] = _dates.stamp(frame)

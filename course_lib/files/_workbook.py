@@ -86,5 +86,5 @@ def _text(cell: Any) -> str:
     if isinstance(value, datetime | date | time):
         return value.isoformat()
     # A cell may repeat one long shared string, so its length is capped.
-    text = " ".join(str(value)[:200].split())
+    text = re.sub(r"\s", " ", str(value)[:200]).strip()
     return '"' + text.replace('"', '""') + '"' if '"' in text else text

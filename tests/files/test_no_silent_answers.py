@@ -20,6 +20,14 @@ def file_of(text, encoding="utf-8"):
     return BytesIO(text.encode(encoding))
 
 
+def workbook_of(text):
+    book = openpyxl.Workbook()
+    for line in text.splitlines():
+        book.active.append(line.split(","))
+    book.save(content := BytesIO())
+    return BytesIO(content.getvalue())
+
+
 def read(text):
     return read_picks(file_of(text), NETWORK)
 
@@ -50,10 +58,26 @@ def test_a_name_that_is_read_rightly_is_not_reported(page, name):
     assert read_picks(file_of(f"event,station,P\n{name},A,1", page), NETWORK).event == name
 
 
-def test_spaces_inside_a_name_are_kept_in_any_alphabet():
+@pytest.mark.parametrize("saved", [file_of, workbook_of])
+def test_spaces_inside_a_name_are_kept_in_any_alphabet(saved):
     names = ["Geneva 1", "Geneva  1", "Genève 1", "Genève  1"]
     text = "event,station,P" + "".join(f"\n{name},A,1" for name in names)
-    assert [picks.event for picks in read_events(file_of(text), NETWORK)] == names
+    assert [picks.event for picks in read_events(saved(text), NETWORK)] == names
+
+
+@pytest.mark.parametrize("saved", [file_of, workbook_of])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "station,P time UTC +1\nA,2021-03-04 11:50:01",
+        "station,date,P\nA,2021-03-04 00:00:00,10:50:01",
+        "station,date,P\nA,2021-03-04,2021-03-04 10:50:01",
+        "station,P,S - P\nA,2021-03-04 10:50:01,2",
+    ],
+)
+def test_the_width_of_a_gap_changes_no_heading_or_time(saved, text):
+    narrow, wide = read(text), read_picks(saved(text.replace(" ", "  ")), NETWORK)
+    assert (wide.reference, list(wide.time)) == (narrow.reference, list(narrow.time))
 
 
 @pytest.mark.parametrize("name", ["Bad Toelz", "Bad Tölz"])
