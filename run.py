@@ -101,7 +101,7 @@ def main(arguments: "list[str]") -> int:
         return 0
     task = arguments.pop(0) if arguments and not arguments[0].startswith("-") else ""
     modules = {
-        "": ["course_lib", "lab"],
+        "": ["eqcourse", "lab"],
         "test": ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"],
         "bench": ["benchmarks"],
         "setup": [],

@@ -7,8 +7,8 @@ from scipy.optimize import differential_evolution, least_squares
 
 from course_lib import Picks
 from course_lib._arrays import FloatArray
-from course_lib.datasets.thirty_stations import BOUNDS
 from course_lib.velocity import VelocityModel
+from eqcourse.lessons.datasets.thirty_stations import BOUNDS
 
 _LIMITS = np.column_stack([BOUNDS.low, BOUNDS.high])  # x, y, depth, speed, origin time
 

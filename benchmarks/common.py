@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from course_lib.files import write_picks, write_stations
 
 from course_lib import HalfSpace, LayeredModel, Picks, arrival_times
-from course_lib.files import write_picks, write_stations
 from course_lib.synthetic import random_network, synthetic_picks
 from course_lib.velocity import VelocityModel
 

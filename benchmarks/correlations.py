@@ -11,8 +11,8 @@ import numpy as np
 from benchmarks.common import SIX_LAYERS, Row, race
 from course_lib import arrival_times
 from course_lib.geography import Projection
-from course_lib.solvers.pairs import neighbour_pairs
 from course_lib.synthetic import random_network, synthetic_picks
+from eqcourse.locator.pairs import neighbour_pairs
 
 EVENTS, STATIONS, PARTNERS, LAGS_A_PAIR = 300, 22, 70, 8
 
@@ -22,7 +22,7 @@ def measure() -> Row:
     with tempfile.TemporaryDirectory() as folder:
         for name, lines in _files().items():
             Path(folder, name).write_text("\n".join(lines))
-        command = [sys.executable, "-m", "course_lib", "relocate", "picks.pha"]
+        command = [sys.executable, "-m", "eqcourse", "relocate", "picks.pha"]
         command += ["--stations", "station.dat", "--model", "model.csv"]
         run = partial(subprocess.run, cwd=folder, capture_output=True, check=True)
         (short, long), _ = race(

@@ -17,11 +17,11 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+from course_lib.datasets import thirty_stations
 
 from benchmarks import scaling
 from benchmarks.common import HALF_SPACE, SIX_LAYERS, Row, catalogue, locate_command, require
 from course_lib import geiger_many
-from course_lib.datasets import thirty_stations
 from course_lib.solvers.genetic import genetic
 
 _ROOT, _FIRST_EDITION = Path(__file__).parents[1], "5aaafdf"

@@ -12,8 +12,8 @@ import nbformat
 from playwright.sync_api import Locator
 
 from benchmarks.common import Row, require
-from course_lib._material import MATERIAL
-from course_lib.explorers.controls import _Angle
+from eqcourse._material import MATERIAL
+from eqcourse.lessons.explorers.controls import _Angle
 from tools import browser
 
 _MOVES = 24  # shared among the sliders; no value comes twice, so no cache can flatter either side

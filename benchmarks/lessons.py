@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 
 from benchmarks.common import Row, peak_mb
-from course_lib._material import MATERIAL
+from eqcourse._material import MATERIAL
 
 _EXECUTE = """
 import sys, nbclient, nbformat

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from course_lib.datasets import thirty_stations
 
 from benchmarks import correlations
 from benchmarks.common import HALF_SPACE, NOISE_S, Row, catalogue, locate_command, peak_mb, race
 from course_lib import arrival_times, geiger_many
-from course_lib.datasets import thirty_stations
 from course_lib.solvers.double_difference import double_difference
 from course_lib.solvers.monte_carlo import monte_carlo
 

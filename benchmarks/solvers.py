@@ -20,10 +20,10 @@ from benchmarks.common import (
     race,
     require,
 )
-from course_lib import geiger_many
-from course_lib.datasets import thirty_stations
-from course_lib.solvers.genetic import genetic
-from course_lib.solvers.monte_carlo import monte_carlo
+from eqcourse.lessons.datasets import thirty_stations
+from eqcourse.locator.geiger import geiger_many
+from eqcourse.locator.genetic import genetic
+from eqcourse.locator.monte_carlo import monte_carlo
 
 _SEARCH = thirty_stations.MODEL, thirty_stations.BOUNDS
 

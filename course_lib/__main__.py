@@ -1,4 +1,4 @@
-"""`python -m course_lib` is the same as `eqcourse`."""
+"""`python -m course_lib` still runs the course's command, by the name that it first had."""
 
 import sys
 

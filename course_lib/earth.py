@@ -1,20 +1,15 @@
-"""The whole Earth: its shape, and travel times through ak135 from ObsPy's TauP."""
+"""The whole Earth: its shape, and a table of travel times through it."""
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._arrays import FloatArray
-from course_lib.errors import InputError
+from course_lib._moved import forward_moved
 
 KM_PER_DEGREE = 6371 * np.pi / 180
 _SQUASH = (1 - 1 / 298.257223563) ** 2  # WGS84: (polar radius / equatorial radius)²
-_DEEPEST_KM = 700
-# TauP's names for the rays that can arrive first: upwards, downwards, and round the core.
-_RAYS = {"P": ["p", "P", "Pdiff"], "S": ["s", "S", "Sdiff"]}
 
 
 def geocentric(places: ArrayLike) -> FloatArray:
@@ -51,41 +46,4 @@ class Curve:
         return np.interp(np.asarray(distance), self.distances, slopes)
 
 
-@cache
-def ak135() -> Any:
-    """ObsPy's `TauPyModel` of ak135, loaded once."""
-    from obspy.taup import TauPyModel
-
-    return TauPyModel("ak135")
-
-
-@lru_cache(maxsize=32)
-def travel_time_curve(phase: str, depth: float = 10.0) -> Curve:
-    """The first "P" or "S" from a source `depth` km deep, every 0.05° to 180°.
-
-    Beyond about 100° the core hides the direct wave. There the curve is that of the weak wave
-    which creeps round the core: it keeps a trial source moving, but is not what a station picks.
-    """
-    from obspy.taup.seismic_phase import SeismicPhase
-
-    if phase not in _RAYS:
-        raise InputError(f'phase must be "P" or "S", but is {phase!r}.')
-    if not 0 <= depth <= _DEEPEST_KM:
-        raise InputError(f"depth must be from 0 to {_DEEPEST_KM} km, but is {depth:g}.")
-    model = ak135().model.depth_correct(depth)
-    distances = np.linspace(0, 180, 3601)
-    angle, times = np.radians(distances), np.full(len(distances), np.inf)
-    for name in _RAYS[phase]:
-        rays = SeismicPhase(name, model)
-        for i in range(len(rays.dist) - 1):
-            # Between two of TauP's rays, follow the cubic that has their times and slopes.
-            (a, b), (ta, tb), (pa, pb) = (
-                v[i : i + 2] for v in (rays.dist, rays.time, rays.ray_param)
-            )
-            if a != b:
-                inside = (angle >= min(a, b)) & ((angle <= max(a, b)) | name.endswith("diff"))
-                u = (angle[inside] - a) / (b - a)
-                bend = (1 - u) * (pa * (b - a) - (tb - ta)) - u * (pb * (b - a) - (tb - ta))
-                times[inside] = np.minimum(times[inside], ta + u * (tb - ta) + u * (1 - u) * bend)
-    distances.flags.writeable = times.flags.writeable = False
-    return Curve(distances, times)
+__getattr__ = forward_moved(__name__)

@@ -7,7 +7,7 @@ import shlex
 import sys
 from pathlib import Path
 
-from course_lib.commands._jupyter import SETTINGS
+from eqcourse.commands._jupyter import SETTINGS
 
 c = get_config()  # noqa: F821 (JupyterHub provides it)
 
@@ -26,7 +26,7 @@ c.Spawner.cmd = [
     "sh",
     "-c",
     f'export PATH={programs}:"$PATH"; '
-    f"{python} -m course_lib lab ~/earthquake-course --no-start; "
+    f"{python} -m eqcourse lab ~/earthquake-course --no-start; "
     f'exec {python} -m jupyterhub.singleuser "$@"',
     "sh",
 ]

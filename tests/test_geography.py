@@ -5,8 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from pyproj import Geod
 
-from course_lib import HalfSpace, InputError, Picks, Stations, geiger
+from course_lib import HalfSpace, InputError, Picks, Stations
 from course_lib.geography import Projection
+from eqcourse.locator.geiger import geiger
 
 EARTH = Geod(ellps="WGS84")
 PLACES = {

@@ -6,27 +6,17 @@ from pathlib import Path
 
 import pytest
 
-PACKAGE = Path(__file__).resolve().parents[1] / "course_lib"
-# A part may import from its own row and those above it. A module that is not named is a data type,
-# or the like, and belongs to the first row.
-ORDER = [
-    [],
-    ["solvers", "files"],
-    ["__init__", "datasets", "_locating", "_doubts"],
-    ["plots", "checks"],
-    ["explorers", "homework", "project"],
-    ["commands", "cli", "__main__"],
-    ["_first_edition"],
-]
+ROOT = Path(__file__).resolve().parents[1]
+# A part may import from itself and those before it. "eqcourse" is the few helpers at its top.
+ORDER = ["course_lib", "eqcourse"]
+ORDER += [f"eqcourse.{part}" for part in ("locator", "lessons", "teach", "commands", "__main__")]
 
 
 def name_of(path):
-    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
-        ".__init__"
-    )
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
 
 
-MODULES = {name_of(path): path for path in PACKAGE.rglob("*.py")}
+MODULES = {name_of(path): path for name in ORDER[:2] for path in (ROOT / name).rglob("*.py")}
 
 
 def imported_by(module):
@@ -46,17 +36,17 @@ IMPORTS = {module: imported_by(module) for module in MODULES}
 OWN = {module: names & MODULES.keys() for module, names in IMPORTS.items()}
 
 
-def part(module):
-    return [*module.split("."), "__init__"][1]
+def inside(module, package):
+    return f"{module}.".startswith(f"{package}.")
 
 
 def row(module):
-    return next((i for i, parts in enumerate(ORDER) if part(module) in parts), 0)
+    return max(i for i, part in enumerate(ORDER) if inside(module, part))
 
 
-def reached_from(name):
-    """Every module that some module of the part `name` imports, directly or through others."""
-    reached, waiting = set(), {module for module in MODULES if part(module) == name}
+def reached_from(package):
+    """Every module that some module of `package` imports, directly or through others."""
+    reached, waiting = set(), {module for module in MODULES if inside(module, package)}
     assert waiting
     while waiting:
         reached |= waiting
@@ -65,14 +55,7 @@ def reached_from(name):
 
 
 def test_imports_run_one_way():
-    # The one way back is the hook by which a name of the first edition answers at its old address.
-    against = [
-        (module, other)
-        for module, others in OWN.items()
-        for other in others - {"course_lib._first_edition"}
-        if row(other) > row(module)
-    ]
-    assert against == []
+    assert [(a, b) for a, others in OWN.items() for b in others if row(b) > row(a)] == []
 
 
 def test_imports_form_no_loop():
@@ -80,12 +63,13 @@ def test_imports_form_no_loop():
 
 
 @pytest.mark.parametrize(
-    "name, barred",
+    "package, barred",
     [
-        ("files", ("course_lib.solvers", "matplotlib")),
-        ("solvers", ("course_lib.files", "matplotlib", "ipywidgets")),
+        ("eqcourse.locator.files", ("course_lib.solvers.", "eqcourse.locator.geiger")),
+        ("eqcourse.locator", ("matplotlib", "ipywidgets")),
+        ("course_lib.solvers", ("eqcourse", "matplotlib", "ipywidgets", "obspy", "tqdm")),
     ],
-    ids=["a reader never locates", "a solver never reads or plots"],
+    ids=["a reader never locates", "the locator never plots", "a solver needs NumPy and SciPy"],
 )
-def test_each_part_keeps_to_its_job(name, barred):
-    assert [module for module in reached_from(name) if module.startswith(barred)] == []
+def test_each_part_keeps_to_its_job(package, barred):
+    assert [module for module in reached_from(package) if module.startswith(barred)] == []

@@ -7,8 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize, minimize_scalar
 
-from course_lib import HalfSpace, InputError, LayeredModel, Picks, Stations, jacobian, travel_times
+from course_lib import HalfSpace, InputError, Picks, Stations, jacobian, travel_times
 from course_lib.picks import PHASES
+from eqcourse.locator.layered import LayeredModel
 
 H = 30.0
 SPEEDS = {"P": (6.0, 8.0), "S": (3.5, 4.5)}

@@ -8,7 +8,15 @@ import numpy as np
 import pytest
 
 from course_lib import CourseWarning, InputError, Stations
-from course_lib.picking import Seismogram, aic, automatic_picks, bandpass, pick_p, pick_sg, sta_lta
+from eqcourse.locator.picking import (
+    Seismogram,
+    aic,
+    automatic_picks,
+    bandpass,
+    pick_p,
+    pick_sg,
+    sta_lta,
+)
 
 STATIONS = Stations([0, 50], [0, 0], codes=["A", "B"])
 

@@ -5,17 +5,19 @@ import re
 import pytest
 import tqdm
 
-from course_lib import HalfSpace, _progress, geiger_many
-from course_lib.solvers.double_difference import double_difference
-from course_lib.solvers.genetic import genetic
-from course_lib.solvers.grid_search import grid_search
-from course_lib.solvers.joint import locate_jointly
-from course_lib.solvers.monte_carlo import monte_carlo
-from course_lib.solvers.posterior import grid_posterior, sample_posterior
-from course_lib.solvers.resampling import bootstrap, noise_reruns
-from course_lib.solvers.search import Bounds
+from course_lib import HalfSpace
 from course_lib.synthetic import ring_network, synthetic_picks
-from course_lib.uncertainty import expected_error
+from eqcourse import _progress
+from eqcourse.locator.double_difference import double_difference
+from eqcourse.locator.geiger import geiger_many
+from eqcourse.locator.genetic import genetic
+from eqcourse.locator.grid_search import grid_search
+from eqcourse.locator.joint import locate_jointly
+from eqcourse.locator.monte_carlo import monte_carlo
+from eqcourse.locator.network_errors import expected_error
+from eqcourse.locator.posterior import grid_posterior, sample_posterior
+from eqcourse.locator.resampling import bootstrap, noise_reruns
+from eqcourse.locator.search import Bounds
 
 MODEL, STATIONS = HalfSpace(6.0, 3.5), ring_network(6, radius=20)
 EVENTS = [synthetic_picks([x, 6, 9, 0], STATIONS, MODEL) for x in (7, 8, 9)]

@@ -5,9 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from course_lib import HalfSpace, InputError, LayeredModel, Stations, geiger, geiger_many
+from course_lib import HalfSpace, InputError, Stations
 from course_lib.synthetic import ring_network, synthetic_picks
-from course_lib.uncertainty import Ellipse, azimuthal_gap, error_ellipse, expected_error
+from course_lib.uncertainty import Ellipse, azimuthal_gap, error_ellipse
+from eqcourse.locator.geiger import geiger, geiger_many
+from eqcourse.locator.layered import LayeredModel
+from eqcourse.locator.network_errors import expected_error
 
 MODEL = HalfSpace(6.0, 3.5)
 FIVE = Stations([0, 22, 15, -12, -20], [3, 8, -18, -15, 14])

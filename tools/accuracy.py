@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from course_lib import geiger
-from course_lib.datasets import rhine, swiss, unterhaching
 from course_lib.geography import Projection
 from course_lib.location import Location
+from eqcourse.lessons.datasets import rhine, swiss, unterhaching
+from eqcourse.locator.geiger import geiger
 
 Row = tuple[str, str, str, str, str]
 HEADER = "Earthquake", "Published", "Ours", "Apart (km)", "In depth (km)"
@@ -25,7 +25,7 @@ _FLAT_MAP = "--km-per-degree 111.19 75.82"
 
 
 def _eqcourse(folder: Path, command: str) -> pd.DataFrame:
-    words = [sys.executable, "-m", "course_lib", *command.split(), "--format", "csv"]
+    words = [sys.executable, "-m", "eqcourse", *command.split(), "--format", "csv"]
     done = subprocess.run(words, cwd=folder, capture_output=True, check=True)
     return pd.read_csv(io.BytesIO(done.stdout), index_col="event")
 

@@ -76,7 +76,7 @@ def eqcourse(*arguments: str | Path) -> Iterator[str]:
     """The address of `eqcourse lab FOLDER` or `eqcourse present LESSON`, while it runs."""
     port = free_port()
     host = "--ip=127.0.0.1" if arguments[0] == "lab" else "--Voila.ip=127.0.0.1"
-    command = [sys.executable, "-m", "course_lib", *arguments, "--no-browser", f"--port={port}"]
+    command = [sys.executable, "-m", "eqcourse", *arguments, "--no-browser", f"--port={port}"]
     with server([*command, host], port, JUPYTER_TOKEN=_TOKEN) as address:
         yield address
 

@@ -7,8 +7,8 @@ from matplotlib.path import Path as Polygon
 from pyproj import Geod
 
 from course_lib import HalfSpace, Stations
-from course_lib.datasets import swiss, ten_stations
 from course_lib.synthetic import synthetic_picks
+from eqcourse.lessons.datasets import swiss, ten_stations
 
 DATA = Path(__file__).resolve().parents[1] / "data"
 

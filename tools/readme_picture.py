@@ -3,9 +3,10 @@
 from math import ceil
 from pathlib import Path
 
-from course_lib import plots, project
+from course_lib import plots
 from course_lib.plots.page import pixels, render
-from course_lib.project._real import _backdrops, _earthquakes
+from eqcourse.lessons import project
+from eqcourse.lessons.project._real import _backdrops, _earthquakes
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from course_lib.homework.folders import set_up
+from eqcourse.teach.homework.folders import set_up
 
 HOMEWORK = Path(__file__).resolve().parents[1] / "notebooks" / "homework"
 

@@ -1,10 +1,9 @@
 """Figures, in one look throughout the course.
 
 `figure` makes axes and `show` displays them. Every other function draws on axes that it is
-given. Drawings that belong to one lesson are in the submodule for that lesson's topic.
+given.
 """
 
-from course_lib import _first_edition
 from course_lib.plots.fit import misfit_map, residuals
 from course_lib.plots.maps import ellipse, map_axes, mark, path, section_axes, space_axes, stations
 from course_lib.plots.page import figure, legend, show
@@ -26,4 +25,3 @@ __all__ = [
     "space_axes",
     "stations",
 ]
-__path__.append(_first_edition.folder(__name__))

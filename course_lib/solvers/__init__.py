@@ -1,1 +1,1 @@
-"""The location methods, one a file. A solver never prints, plots or reads a file."""
+"""The methods of the course, one a file, on plain arrays. None prints, plots or reads a file."""

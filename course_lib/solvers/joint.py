@@ -1,46 +1,30 @@
 """Many earthquakes in one sparse system, after Menke (2012): lessons 04 and 04b.
 
-The plain method comes first. `locate_jointly` is its loop for real picks, with weights, a test
-for when to stop, and the safeguards of `_catalogue/joint_system.py`. Each step is solved in
-`_bicg.py`. Unless station delays couple the events, `geiger_many` gives the same answers sooner.
+Stack the G of every event into one sparse matrix, and take Geiger's step for all at once. The step
+is solved by biconjugate gradients, which only ever multiply by G and by its transpose. Station
+delays add columns that all the events share, and that is the reason to solve them together.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, bicg
 
-from course_lib._arrays import FloatArray, IntArray, checked_damping, count, finite, positive
-from course_lib._progress import progress_bar
+from course_lib._arrays import (
+    FloatArray,
+    IntArray,
+    checked_damping,
+    checked_residuals,
+    count,
+    finite,
+    positive,
+)
+from course_lib._moved import forward_moved
 from course_lib.errors import InputError
-from course_lib.location import Location
-from course_lib.picks import Picks
-from course_lib.solvers._bicg import BicgRun, bicg_step
-from course_lib.solvers._catalogue import joint_system
-from course_lib.solvers._catalogue.iteration import Settings
-from course_lib.solvers._catalogue.joint_system import System
-from course_lib.solvers._catalogue.starts import given_start
-from course_lib.solvers._errors import DEPTH
-from course_lib.solvers._plain import start_rows
-from course_lib.solvers._status import RUNAWAY_KM, TOUCHING_KM
-from course_lib.solvers.geiger import Forward, geiger_many
-from course_lib.velocity import VelocityModel
-
-__all__ = [
-    "BicgRun",
-    "JointSolution",
-    "add_delays",
-    "add_zero_mean",
-    "bicg_step",
-    "joint_jacobian",
-    "locate_jointly",
-    "locate_together",
-    "normal_product",
-    "sparse_g",
-]
+from course_lib.solvers.geiger import Forward
 
 
 def sparse_g(blocks: Sequence[FloatArray]) -> sparse.csr_array:
@@ -55,6 +39,72 @@ def sparse_g(blocks: Sequence[FloatArray]) -> sparse.csr_array:
 def normal_product(G: sparse.csr_array, w: FloatArray, damping: float) -> FloatArray:
     """(GᵀG + εI) w, without forming GᵀG. It is all that BiCG needs to know of the matrix."""
     return G.T @ (G @ w) + damping * w
+
+
+class BicgRun(NamedTuple):
+    """The solution that BiCG reached, its number of steps, and whether it met its tolerance."""
+
+    solution: FloatArray
+    steps: int
+    converged: bool
+
+
+def bicg_step(
+    G: Any,
+    r: ArrayLike,
+    damping: float = 1e-6,
+    *,
+    tolerance: float = 1e-5,
+    max_steps: int | None = None,
+    scale_columns: bool = False,
+) -> BicgRun:
+    """Solve (GᵀG + εI) Δm = Gᵀr by biconjugate gradients, without forming GᵀG.
+
+    Parameters
+    ----------
+    G
+        A sparse or a dense matrix.
+    tolerance, max_steps
+        Stop when the two sides differ by this share of ‖Gᵀr‖, or after this many steps. The
+        default is three steps for each unknown.
+    scale_columns
+        Work as if each column of G had unit length. The answer is the same, in fewer steps.
+
+    Examples
+    --------
+    >>> bicg_step(np.array([[2.0, 0.0], [0.0, 1.0]]), [2, 1], damping=1.0)
+    BicgRun(solution=array([0.8, 0.5]), steps=2, converged=True)
+    """
+    if np.ndim(G) != 2:
+        raise InputError(f"G must be a matrix with a row a pick, but has shape {np.shape(G)}.")
+    G = sparse.csr_array(G, dtype=float)
+    finite("G", G.data)
+    unknowns, damping = G.shape[1], checked_damping(damping)
+    right = G.T @ checked_residuals(r, G.shape[0])
+
+    def multiply(w: FloatArray) -> FloatArray:
+        return normal_product(G, w, damping)
+
+    # BiCG also multiplies by the transpose, which for this symmetric matrix is the same thing.
+    operator = LinearOperator((unknowns, unknowns), multiply, rmatvec=multiply, dtype=float)
+    scaling = None
+    if scale_columns:
+        diagonal = G.power(2).sum(axis=0) + damping
+        scaling = sparse.diags_array(1 / np.where(diagonal > 0, diagonal, 1))
+    size = np.linalg.norm(right) or 1.0  # SciPy's test for a breakdown assumes a size near 1
+    steps: list[None] = []
+    solution, _ = bicg(
+        operator,
+        right / size,
+        rtol=float(positive("tolerance", tolerance)),
+        maxiter=3 * unknowns if max_steps is None else count("max_steps", max_steps),
+        M=scaling,
+        callback=lambda _: steps.append(None),
+    )
+    solution = np.nan_to_num(solution, nan=0, posinf=0, neginf=0) * size
+    # SciPy's flag rests on a running estimate, and misses a success on the last step allowed.
+    converged = np.linalg.norm(multiply(solution) - right) <= 1.01 * tolerance * size
+    return BicgRun(solution, len(steps), bool(converged))
 
 
 def locate_together(
@@ -90,188 +140,4 @@ def add_zero_mean(G: sparse.csr_array, n_delays: int) -> sparse.csr_array:
     return sparse.vstack([G, sparse.csr_array(row)], format="csr")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class JointSolution:
-    """What `locate_jointly` finds.
-
-    Attributes
-    ----------
-    locations
-        One for each event. Its picks carry the delays found, added to any that they came with.
-    delays
-        Seconds, with a row for each station and columns for P and S; zero where there is no
-        pick. None unless they were solved for.
-    rms_history
-        The RMS of all the residuals in seconds, at the start and after each iteration.
-    bicg_runs
-        The linear solve of each iteration.
-    """
-
-    locations: list[Location]
-    delays: FloatArray | None
-    rms_history: FloatArray
-    bicg_runs: list[BicgRun]
-
-    @property
-    def m(self) -> FloatArray:
-        """One row (x, y, depth, origin time) for each event."""
-        return np.array([location.m for location in self.locations])
-
-    @property
-    def rms(self) -> float:
-        """The RMS of all the final residuals, in seconds."""
-        return float(self.rms_history[-1])
-
-    def __repr__(self) -> str:
-        statuses = [location.status for location in self.locations]
-        tally = ", ".join(f"{statuses.count(status)} {status}" for status in sorted(set(statuses)))
-        events = "1 event" if len(statuses) == 1 else f"{len(statuses)} events"
-        text = f"{events} ({tally}); RMS residual {self.rms:.3f} s"
-        if failed := sum(not run.converged for run in self.bicg_runs):
-            text += f"; BiCG did not converge in {failed} of {len(self.bicg_runs)} iterations"
-        return text
-
-
-def joint_jacobian(
-    m: ArrayLike, events: Iterable[Picks], model: VelocityModel, *, station_delays: bool = False
-) -> sparse.csr_array:
-    """The sparse G at the sources `m`: a row for each pick, and four columns for each event.
-
-    Rows are weighted where uncertainties are stated. `station_delays` adds a column for each
-    station and wave that has a pick, and a last row which says that the delays sum to zero.
-
-    Examples
-    --------
-    >>> from course_lib.datasets import menke
-    >>> events, truth, start = menke.example(rng=0)
-    >>> joint_jacobian(start, events, menke.MODEL).shape
-    (14440, 80)
-    """
-    listed = _listed(events)
-    system = System(listed, model, station_delays)
-    sources = finite("m", m)
-    if sources.shape != (len(listed), 4):
-        raise InputError(
-            f"m needs a row (x, y, depth, origin time) for each of {len(listed)} events, "
-            f"but has shape {sources.shape}."
-        )
-    return _weighted_g(system, sources)
-
-
-def locate_jointly(
-    events: Iterable[Picks],
-    model: VelocityModel,
-    start: ArrayLike | None = None,
-    *,
-    station_delays: bool = False,
-    damping: float = 1e-6,
-    safeguard: bool = True,
-    max_iterations: int = 50,
-    tolerance: float = 1e-3,
-    bicg_tolerance: float = 1e-5,
-    bicg_steps: int | None = None,
-) -> JointSolution:
-    """Locate all of `events` at once, by Geiger's method on one sparse system.
-
-    Parameters
-    ----------
-    start
-        (x, y, depth) or (x, y, depth, origin time), once or for each event. Without it, each
-        event starts where `geiger_many` puts it.
-    station_delays
-        Also solve for a P and an S delay at each station. The mean of them all is held at zero,
-        since a delay common to every station cannot be told from later origin times.
-    damping
-        The ε of each step. It changes the path, and not the minimum.
-    safeguard
-        Keep the sources below the highest station, shorten any step that would worsen the fit,
-        and scale the columns for BiCG. False gives the textbook method, which may diverge or end
-        above the ground.
-    max_iterations, tolerance
-        Stop after this many iterations, or when no unknown changes by this many km or seconds.
-    bicg_tolerance, bicg_steps
-        The `tolerance` and `max_steps` of `bicg_step`. If BiCG fails to converge in the last
-        iteration, the events have the status "not_converged".
-
-    Examples
-    --------
-    >>> from course_lib.datasets import menke
-    >>> events, truth, start = menke.example(rng=0, events=3, spacing=45, noise=0)
-    >>> locate_jointly(events, menke.MODEL, start)
-    3 events (3 ok); RMS residual 0.000 s
-    """
-    events = _listed(events)
-    system = System(events, model, station_delays)
-    settings = Settings(
-        model,
-        depth_fixed=False,
-        cauchy=False,
-        safeguard=safeguard,
-        max_iterations=count("max_iterations", max_iterations, most=10_000),
-        tolerance=float(positive("tolerance", tolerance, or_zero=True)),
-    )
-    options: dict[str, Any] = {
-        "damping": checked_damping(damping),
-        "tolerance": float(positive("bicg_tolerance", bicg_tolerance)),
-        "max_steps": None if bicg_steps is None else count("bicg_steps", bicg_steps),
-        "scale_columns": safeguard,
-    }
-    if start is None:
-        start = [location.m for location in geiger_many(events, model)]
-    min_depth = system.batch.ground()
-    m = given_start(start_rows(start, len(events), None).copy(), system.batch, min_depth, settings)
-    delays = np.zeros(system.n_delays)
-
-    history, rms_history, runs = [m], [system.rms(m, delays)], []
-    with progress_bar(max_iterations, "iterations") as bar:
-        for _ in range(max_iterations):
-            G, r = _weighted_g(system, m), system.right_side(m, delays)
-            if safeguard:
-                run = joint_system.step_below_ground(G, r, m[:, DEPTH] - min_depth, options)
-            else:
-                run = bicg_step(G, r, **options)
-            step, delay_step = run.solution[: m.size].reshape(m.shape), run.solution[m.size :]
-            if station_delays:  # BiCG meets the constraint only to its tolerance
-                common = delay_step.mean()
-                step, delay_step = step + [0, 0, 0, common], delay_step - common
-            if safeguard:
-                step, delay_step = joint_system.shorten(system, m, delays, step, delay_step)
-            m, delays = m + step, delays + delay_step
-
-            history.append(m)
-            rms_history.append(system.rms(m, delays))
-            runs.append(run)
-            bar.update(1)
-            held = safeguard & (m[:, DEPTH] - min_depth < TOUCHING_KM)
-            unmet = G.T @ (r - G @ run.solution)
-            change = joint_system.full_change(step, system.normal_blocks(m, held), unmet[: m.size])
-            settled = np.maximum(change, np.abs(delay_step).max(initial=0)) < tolerance
-            if (settled.all() and run.converged) or np.abs(m).max() > RUNAWAY_KM:
-                break
-
-    table = None
-    if station_delays:
-        table = np.zeros((len(events[0].stations), 2))
-        table.flat[system.slots] = delays
-        events = [p.replace(delay=p.delay + table[p.station, p.is_s.astype(int)]) for p in events]
-    G = _weighted_g(system, m) if station_delays else None
-    found = joint_system.locations(
-        events, system, settings, min_depth, np.stack(history, 1), delays, G, settled, run
-    )
-    return JointSolution(found, table, np.array(rms_history), runs)
-
-
-def _weighted_g(system: System, m: FloatArray) -> sparse.csr_array:
-    G = sparse_g(system.derivatives(m))
-    if system.n_delays:
-        G = add_zero_mean(add_delays(G, system.delay_of_pick), system.n_delays)
-    weights = system.row_weights()
-    if (weights != 1).any():
-        G.data *= np.repeat(weights, np.diff(G.indptr))  # each row times its weight
-    return G
-
-
-def _listed(events: Iterable[Picks]) -> list[Picks]:
-    if isinstance(events, Picks):
-        raise InputError("events must be a list of Picks, one for each event. For one, use geiger.")
-    return list(events)
+__getattr__ = forward_moved(__name__)

@@ -4,20 +4,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from course_lib._arrays import FloatArray, Seed, count, positive
-from course_lib._progress import progress_bar
-from course_lib.location import Location
-from course_lib.picks import Picks
-from course_lib.solvers._catalogue.scan import CHUNK_SIZE, MOST_PLAIN, scan
-from course_lib.solvers._search_result import (
-    MOST_TRIALS,
-    Records,
-    checked_objective,
-    generator,
-    result,
-)
-from course_lib.solvers.search import Bounds, Misfit
-from course_lib.velocity import VelocityModel
+from course_lib._arrays import FloatArray
+from course_lib._moved import forward_moved
+
+# All that a search knows of its problem: trials go in, one a row, and a misfit for each comes out.
+Misfit = Callable[[FloatArray], FloatArray]
+
+
+def trial_misfits(
+    trials: FloatArray, times: FloatArray, positions: FloatArray, speeds: FloatArray
+) -> FloatArray:
+    """The misfit Φ of each row (x, y, depth) of `trials`, at the origin time that suits it best."""
+    distance = np.linalg.norm(trials[:, None] - positions, axis=2)  # a row for each trial
+    implied = times - distance / speeds  # the origin time that each pick implies
+    residuals = implied - implied.mean(axis=1)[:, None]
+    return np.sum(residuals**2, axis=1)
 
 
 def search_at_random(
@@ -48,52 +49,4 @@ def multistart(
     return ends[np.argmin(misfit(ends))]
 
 
-def monte_carlo(
-    picks: Picks,
-    model: VelocityModel,
-    bounds: Bounds,
-    draws: int = 100_000,
-    *,
-    tolerance: float = 0.0,
-    rng: Seed | np.random.RandomState = None,
-    chunk_size: int = CHUNK_SIZE,
-) -> Location:
-    """The best of many uniform random trials. The result's `details` is a `Search`.
-
-    Parameters
-    ----------
-    draws
-        Stop after this many trials, up to 10⁹.
-    tolerance
-        Stop sooner, at the first trial that beats the record by less than this much misfit.
-    rng
-        A seed, a Generator or a RandomState. Each trial takes one number from it for each of
-        `bounds.names`, in that order.
-    chunk_size
-        The most trials held in memory at once. It has no effect on the answer.
-
-    Examples
-    --------
-    >>> from course_lib import HalfSpace
-    >>> from course_lib.synthetic import ring_network, synthetic_picks
-    >>> model = HalfSpace(vp=6.0, vs=3.5)
-    >>> picks = synthetic_picks([8, 6, 5, 10], ring_network(5, radius=20), model)
-    >>> monte_carlo(picks, model, Bounds(x=(0, 20), y=(0, 20), depth=(0, 10)), rng=0).m.round()
-    array([ 8.,  6.,  5., 10.])
-    """
-    objective = checked_objective(picks, model, bounds)
-    draws = count("draws", draws, most=MOST_TRIALS)
-    chunk_size = count("chunk_size", chunk_size, most=10**7)
-    tolerance = float(positive("tolerance", tolerance, or_zero=True))
-    stream, records = generator(rng), Records(objective, tolerance)
-
-    def fractions(first: int, n: int) -> FloatArray:
-        return stream.random((n, len(bounds.names)))
-
-    with progress_bar(draws, "draws") as bar:
-        if draws <= min(MOST_PLAIN, chunk_size):
-            search_at_random(records.misfit, bounds.low, bounds.high, draws, stream)
-            bar.update(draws)
-        else:  # the same draws, a chunk at a time
-            scan(records, fractions, draws, bar.update, chunk_size)
-    return result(records, records.summary(bounds.names))
+__getattr__ = forward_moved(__name__)

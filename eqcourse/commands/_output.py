@@ -32,7 +32,7 @@ def check(arguments: argparse.Namespace, events: Sequence[Picks]) -> None:
         if not path.parent.is_dir():
             raise InputError(f"--plot {path} cannot be written: there is no folder {path.parent}.")
     if arguments.format == "quakeml":
-        from course_lib.files._output.places import require_real_places
+        from eqcourse.locator.files._output.places import require_real_places
 
         require_real_places(events)
 
@@ -48,14 +48,14 @@ def write(
 
     `poor_fits` says whether large residuals deserve a warning. `picture` replaces `report_picture`.
     """
-    from course_lib._doubts import warn_of_doubts
-    from course_lib._whole_file import write_whole
-    from course_lib.files import format_results
+    from eqcourse._whole_file import write_whole
+    from eqcourse.locator._warnings import warn_of_doubts
+    from eqcourse.locator.files import format_results
 
     warn_of_doubts(locations, poor_fits)
     text = format_results(locations, arguments.format)
     if arguments.plot is not None:
-        from course_lib.plots.report import report_picture
+        from eqcourse.lessons.figures.report import report_picture
 
         kind = Path(arguments.plot).suffix[1:].lower()
         write_whole(arguments.plot, (picture or report_picture)(locations, kind))

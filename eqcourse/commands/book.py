@@ -5,8 +5,8 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from course_lib.commands._book import folder
 from course_lib.errors import InputError
+from eqcourse.teach._book import folder
 
 _NEEDED = "myst_nb", "sphinx_book_theme", "sphinx-mathjax-offline"
 
@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
             "in the course's folder, or "
             "`pip install myst-nb sphinx-book-theme sphinx-mathjax-offline`."
         )
-    from course_lib.commands._book import contents, site
+    from eqcourse.teach._book import contents, site
 
     lessons = contents.lessons(arguments.lessons)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:

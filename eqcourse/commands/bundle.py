@@ -11,12 +11,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import unquote
 
-from course_lib._material import MATERIAL, holds_solutions
-from course_lib._whole_file import write_whole
-from course_lib.commands._colab import adapt_to_colab
-from course_lib.commands._copies import student_files
-from course_lib.commands._lessons import find_lesson, lessons_here
 from course_lib.errors import CourseWarning, InputError
+from eqcourse._material import MATERIAL, holds_solutions
+from eqcourse._whole_file import write_whole
+from eqcourse.teach._colab import adapt_to_colab
+from eqcourse.teach._copies import student_files
+from eqcourse.teach._lessons import find_lesson, lessons_here
 
 _MARK = b"Made by eqcourse bundle"
 _SHEETS = "notebooks/homework/"

@@ -9,8 +9,8 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
-from course_lib import commands
 from course_lib.errors import CourseWarning, InputError
+from eqcourse import commands
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="eqcourse", description="How to locate an earthquake.")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for found in pkgutil.iter_modules(commands.__path__):
-        if not found.name.startswith("_"):
+        if not found.name.startswith("_") and found.name != "cli":
             module = import_module(f"{commands.__name__}.{found.name}")
             summary = (module.__doc__ or "").partition("\n")[0]
             subparser = subparsers.add_parser(found.name, help=summary, description=summary)

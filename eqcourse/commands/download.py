@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from course_lib.datasets.downloads import SOURCES, download
+from eqcourse.lessons.datasets.downloads import SOURCES, download
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -4,8 +4,8 @@ import argparse
 import warnings
 from pathlib import Path
 
-from course_lib._material import MATERIAL
 from course_lib.errors import CourseWarning, InputError
+from eqcourse._material import MATERIAL
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _init(arguments: argparse.Namespace) -> int:
-    from course_lib.homework import folders
+    from eqcourse.teach.homework import folders
 
     added = folders.set_up(arguments.course, arguments.homework)
     print(*added, f"{len(added)} added", sep="\n")
@@ -75,7 +75,7 @@ def _init(arguments: argparse.Namespace) -> int:
 
 
 def _collect(arguments: argparse.Namespace) -> int:
-    from course_lib.homework import folders
+    from eqcourse.teach.homework import folders
 
     added, left_out = folders.collect(arguments.inbox, arguments.course, arguments.roster)
     for message in left_out:
@@ -86,7 +86,7 @@ def _collect(arguments: argparse.Namespace) -> int:
 
 
 def _grade(arguments: argparse.Namespace) -> int:
-    from course_lib.homework import _marks, _register
+    from eqcourse.teach.homework import _marks, _register
 
     summaries, ungraded = [], 0
     for register in _register.registers(arguments.course, arguments.sheets):
@@ -99,7 +99,7 @@ def _grade(arguments: argparse.Namespace) -> int:
 
 
 def _return(arguments: argparse.Namespace) -> int:
-    from course_lib.homework import _register, _returns
+    from eqcourse.teach.homework import _register, _returns
 
     status = 0
     for register in _register.registers(arguments.course, arguments.sheets):

@@ -6,11 +6,11 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from course_lib._material import MATERIAL
-from course_lib.commands._copies import RECORD, Changes, update
-from course_lib.commands._earlier_work import as_published, carry_over
-from course_lib.commands._jupyter import SETTINGS, accept_server_arguments, prepare_server
 from course_lib.errors import InputError
+from eqcourse._material import MATERIAL
+from eqcourse.commands._jupyter import SETTINGS, accept_server_arguments, prepare_server
+from eqcourse.teach._copies import RECORD, Changes, update
+from eqcourse.teach._earlier_work import as_published, carry_over
 
 _OWN_COPY = "my-course"  # inside a clone, where git ignores it
 _FIRST_LESSON = "notebooks/00_start_here.ipynb"

@@ -2,7 +2,7 @@
 
 import argparse
 
-from course_lib.commands import _output
+from eqcourse.commands import _output
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -44,8 +44,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Read, locate and write."""
-    from course_lib._locating import choose_model, locate_all
-    from course_lib.files import read_bulletin, read_model
+    from eqcourse.locator._locating import choose_model, locate_all
+    from eqcourse.locator.files import read_bulletin, read_model
 
     layers = None if arguments.model is None else read_model(arguments.model)
     bulletin = read_bulletin(

@@ -9,10 +9,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from course_lib._material import MATERIAL
-from course_lib.commands._jupyter import SETTINGS, accept_server_arguments, prepare_server
-from course_lib.commands._lessons import find_lesson
 from course_lib.errors import InputError
+from eqcourse._material import MATERIAL
+from eqcourse.commands._jupyter import SETTINGS, accept_server_arguments, prepare_server
+from eqcourse.teach._lessons import find_lesson
 
 _LOCAL_STYLES = "style-src 'self' 'unsafe-inline' blob:; frame-ancestors 'self'"
 _TEMPLATE = """{%- extends 'voila/templates/lab/index.html.j2' -%}
@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
     import nbformat
     from nbformat.v4 import new_code_cell, new_notebook
 
-    from course_lib.commands._slides import deal
+    from eqcourse.teach._slides import deal
 
     lesson = _read(path)
     slides = deal(lesson.cells, with_code=not arguments.no_code)

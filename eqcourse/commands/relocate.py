@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from statistics import median
 
 from course_lib._arrays import FloatArray
-from course_lib.commands import _output
 from course_lib.errors import CourseWarning
 from course_lib.location import Location
 from course_lib.picks import Picks
+from eqcourse.commands import _output
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,9 +25,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Read, relocate and write."""
-    from course_lib._locating import predictable
-    from course_lib.files import read_bulletin, read_correlations, read_model, read_stations
-    from course_lib.solvers.double_difference import double_difference
+    from eqcourse.locator._locating import predictable
+    from eqcourse.locator.double_difference import double_difference
+    from eqcourse.locator.files import read_bulletin, read_correlations, read_model, read_stations
 
     model = read_model(arguments.model)
     bulletin = read_bulletin(arguments.picks, arguments.stations, one_map=True)
@@ -75,7 +75,7 @@ def _starts(
 
 
 def _picture(locations: Sequence[Location], format: str) -> bytes:
-    from course_lib.plots.relocation import before_and_after
+    from eqcourse.lessons.figures.relocation import before_and_after
 
     return before_and_after(locations, format)
 

@@ -1,4 +1,4 @@
-"""What is measured between two earthquakes. `course_lib.solvers.pairs` offers it."""
+"""What is measured between two earthquakes. `pairs` offers it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

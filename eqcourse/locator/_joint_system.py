@@ -10,13 +10,13 @@ from course_lib._arrays import BoolArray, FloatArray
 from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
-from course_lib.solvers._bicg import BicgRun, bicg_step
-from course_lib.solvers._catalogue.batch import Batch
-from course_lib.solvers._catalogue.iteration import MOST_RISE, Fit, Settings
-from course_lib.solvers._catalogue.results import results
-from course_lib.solvers._errors import DEPTH
-from course_lib.solvers._status import TOUCHING_KM, overruled
+from course_lib.solvers.joint import BicgRun, bicg_step
 from course_lib.velocity import VelocityModel
+from eqcourse.locator._catalogue.batch import Batch
+from eqcourse.locator._catalogue.iteration import MOST_RISE, Fit, Settings
+from eqcourse.locator._catalogue.results import results
+from eqcourse.locator._errors import DEPTH
+from eqcourse.locator._status import TOUCHING_KM, overruled
 
 _HALVINGS = 20  # a millionth of a step is as good as none
 _ROUNDING = 1e-13  # an eigenvalue below this share of the largest is really zero

@@ -6,14 +6,14 @@ import numpy as np
 
 from course_lib._arrays import finite, positive
 from course_lib.errors import InputError
-from course_lib.files._decode import warn
-from course_lib.files._read import Bulletin
-from course_lib.files._readings import warn_of_each
-from course_lib.layered import LayeredModel
 from course_lib.location import Location
 from course_lib.picks import PHASES, Picks
-from course_lib.solvers.geiger import geiger_many
 from course_lib.velocity import DEFAULT_VPVS, HalfSpace, VelocityModel
+from eqcourse.locator.files._decode import warn
+from eqcourse.locator.files._read import Bulletin
+from eqcourse.locator.files._readings import warn_of_each
+from eqcourse.locator.geiger import geiger_many
+from eqcourse.locator.layered import LayeredModel
 
 DEFAULT_VP = 6.0
 

@@ -9,10 +9,10 @@ from course_lib._clocks import independent_data
 from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
-from course_lib.solvers import _status
-from course_lib.solvers._errors import CAUCHY_SCALE_S, DEPTH, cauchy_weights, invert, scatter
-from course_lib.solvers._network import Layout
 from course_lib.velocity import VelocityModel
+from eqcourse.locator import _status
+from eqcourse.locator._errors import CAUCHY_SCALE_S, DEPTH, cauchy_weights, invert, scatter
+from eqcourse.locator._network import Layout
 
 
 def start_rows(start: ArrayLike, n: int, fix_depth: float | None) -> FloatArray:

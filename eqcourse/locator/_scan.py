@@ -5,10 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from course_lib._arrays import FloatArray, IntArray
-from course_lib.solvers._search_result import Records
-from course_lib.solvers.search import Objective
+from eqcourse.locator._search_result import Records
+from eqcourse.locator.search import Objective
 
-MOST_PLAIN = 10_000  # up to here a plain search takes milliseconds, and `scan` saves nothing felt
 CHUNK_SIZE = 8_000  # enough to hide the cost of each call to NumPy, in well under a megabyte
 _FIRST_CHUNK, _GROWTH = 200, 8  # chunks start small, so that there is soon a record to beat
 

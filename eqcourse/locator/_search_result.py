@@ -14,10 +14,10 @@ from course_lib._clocks import independent_data
 from course_lib.errors import InputError
 from course_lib.location import Location, Status
 from course_lib.picks import Picks
-from course_lib.solvers._network import NARROW, Layout
-from course_lib.solvers._status import AS_GOOD, TOUCHING_KM, of_network, shortage, verdict
-from course_lib.solvers.search import Bounds, Objective, Search
 from course_lib.velocity import VelocityModel
+from eqcourse.locator._network import NARROW, Layout
+from eqcourse.locator._status import AS_GOOD, TOUCHING_KM, of_network, shortage, verdict
+from eqcourse.locator.search import Bounds, Objective, Search
 
 MOST_TRIALS = 10**9  # minutes of work at the least: more is taken for a slip of the hand
 _COARSE = 2  # times the misfit at the bottom: a search that ends above this is worth polishing

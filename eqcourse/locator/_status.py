@@ -13,8 +13,8 @@ import numpy as np
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray
 from course_lib.location import Location, Status
-from course_lib.solvers._errors import DEPTH
-from course_lib.solvers._network import Layout
+from eqcourse.locator._errors import DEPTH
+from eqcourse.locator._network import Layout
 
 DEEPEST_KM = 800.0  # no earthquake is deeper
 FARTHEST_KM = 3000.0  # far beyond the reach of a flat Earth

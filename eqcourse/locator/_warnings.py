@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from course_lib._clocks import independent_data
-from course_lib.files._decode import warn
-from course_lib.files._output.places import has_position
 from course_lib.location import Location
-from course_lib.solvers._catalogue.cautions import RARE, chance_of
-from course_lib.solvers._status import CAUTIONS
+from eqcourse.locator._catalogue.cautions import RARE, chance_of
+from eqcourse.locator._status import CAUTIONS
+from eqcourse.locator.files._decode import warn
+from eqcourse.locator.files._output.places import has_position
 
 _MOST_NAMES = 8
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from course_lib._arrays import IntArray, count, finite, positive
-from course_lib._differential_times import DifferentialTimes
 from course_lib.errors import InputError
 from course_lib.picks import Picks
-from course_lib.solvers._catalogue.relocation.neighbours import MOST_CANDIDATES, choose_pairs
+from eqcourse.locator._differential_times import DifferentialTimes
+from eqcourse.locator._relocation.neighbours import MOST_CANDIDATES, choose_pairs
 
 __all__ = ["DifferentialTimes", "neighbour_pairs"]
 

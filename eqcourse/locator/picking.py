@@ -1,7 +1,7 @@
 """From seismograms to picks (lesson 08): a filter, a trigger, and the onsets of P and Sg.
 
-The method is the three plain functions at the top. `sta_lta` and `aic` are ObsPy's compiled forms
-of the first and the last. ObsPy is slow to load, so it is imported when first needed.
+The method is in `course_lib.solvers.picking`. `sta_lta` and `aic` are ObsPy's compiled forms of
+`sta_lta_ratio` and `best_split`. ObsPy is slow to load, so it is imported when first needed.
 The settings suit regional earthquakes, some tens to hundreds of kilometres away.
 """
 
@@ -12,46 +12,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, IntArray, finite, positive
+from course_lib._arrays import FloatArray, finite, positive
+from course_lib._moved import forward_moved
 from course_lib.errors import CourseWarning, InputError
 from course_lib.picks import Picks, Reference
+from course_lib.solvers.picking import _EDGE, trigger_samples
 from course_lib.stations import Stations
 
 # One standard deviation in s. P rises out of quiet; Sg has to climb out of the waves before it.
 UNCERTAINTY = {"P": 0.2, "Sg": 2.0}
-_EDGE = 5  # samples: the variance of fewer says nothing
-
-
-def sta_lta_ratio(a: FloatArray, n_short: int, n_long: int) -> FloatArray:
-    """The mean of a² over the last `n_short` samples, divided by that over the last `n_long`.
-
-    Both windows end on the sample itself. The ratio is zero until the long one has filled.
-    """
-    energy = a**2
-    ratio = np.zeros(len(a))
-    for end in range(n_long, len(a) + 1):
-        ratio[end - 1] = energy[end - n_short : end].mean() / energy[end - n_long : end].mean()
-    return ratio
-
-
-def trigger_samples(ratio: FloatArray, on: float, off: float) -> IntArray:
-    """The samples at which `ratio` passes `on`. Between two, it must have fallen below `off`."""
-    triggers, ready = [], True
-    for k, value in enumerate(ratio):
-        if ready and value > on:
-            triggers.append(k)
-            ready = False
-        elif value < off:
-            ready = True
-    return np.array(triggers, dtype=np.intp)
-
-
-def best_split(a: FloatArray) -> int:
-    """The k for which a[:k] and a[k:] are most likely two noises of different variance."""
-    n = len(a)
-    splits = range(_EDGE, n - _EDGE + 1)
-    scores = [k * np.log(a[:k].var()) + (n - k - 1) * np.log(a[k:].var()) for k in splits]
-    return splits[np.argmin(scores)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -236,3 +205,6 @@ def _onset(window: Seismogram, *components: FloatArray) -> float | None:
     if not alive:
         return None
     return float(window.times[np.nanargmin(np.sum([aic(samples) for samples in alive], axis=0))])
+
+
+__getattr__ = forward_moved(__name__)

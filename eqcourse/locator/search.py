@@ -1,9 +1,9 @@
-"""What the searches of lessons 05 and 06 share: the misfit of many trials, and a box to search.
+"""What the searches share: a box to search, and the misfit of many trials.
 
-`trial_misfits` is the lesson's misfit. `Objective` is the same for any picks and velocity model.
+`Objective` is the `trial_misfits` of lesson 05, for any picks and velocity model.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,23 +11,10 @@ from numpy.typing import ArrayLike
 
 from course_lib._arrays import FloatArray, IntArray, finite, positive
 from course_lib._clocks import origin_shares, without_clock_errors
+from course_lib._moved import forward_moved
 from course_lib.errors import InputError
 from course_lib.picks import Picks
 from course_lib.velocity import VelocityModel, checked_speeds
-
-# All that a search knows of its problem: trials go in, one a row, and a misfit for each comes out.
-Misfit = Callable[[FloatArray], FloatArray]
-
-
-def trial_misfits(
-    trials: FloatArray, times: FloatArray, positions: FloatArray, speeds: FloatArray
-) -> FloatArray:
-    """The misfit Φ of each row (x, y, depth) of `trials`, at the origin time that suits it best."""
-    distance = np.linalg.norm(trials[:, None] - positions, axis=2)  # a row for each trial
-    implied = times - distance / speeds  # the origin time that each pick implies
-    residuals = implied - implied.mean(axis=1)[:, None]
-    return np.sum(residuals**2, axis=1)
-
 
 _Range = float | tuple[float, float]
 _FARTHEST_KM = 20_000  # half way round the Earth
@@ -234,3 +221,6 @@ def _p_speed(model: VelocityModel) -> float:
     if vp is None:
         raise InputError("This velocity model has no vp to search for. Leave speed out of Bounds.")
     return float(np.mean(list(vp.values())) if isinstance(vp, Mapping) else np.ravel(vp)[0])
+
+
+__getattr__ = forward_moved(__name__)

@@ -4,7 +4,7 @@ import inspect
 import re
 from typing import Any
 
-from course_lib.commands._colab_cell import install_course, work_in_drive
+from eqcourse.teach._colab_cell import install_course, work_in_drive
 
 _MARK = "eqcourse-colab"  # in the metadata of each cell that is added
 _RUN_FIRST = (

@@ -14,11 +14,11 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path, PurePosixPath
 
-from course_lib._whole_file import write_whole
+from eqcourse._whole_file import write_whole
 
 RECORD = ".course-files.json"
 # The first edition left no record, so the course carries the one that it would have left.
-_FIRST_EDITION = Path(__file__).with_name("_settings") / "first_edition.json"
+_FIRST_EDITION = Path(__file__).with_name("first_edition.json")
 # What a student gets. The homework's sources, which hold the solutions, lie deeper than this.
 _STUDENT_FILES = "notebooks/*.ipynb", "notebooks/homework/*.ipynb", "data/**/*", "docs/**/*"
 

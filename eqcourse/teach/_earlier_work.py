@@ -11,13 +11,20 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path, PurePosixPath
 
-from course_lib._material import holds_solutions
-from course_lib._whole_file import write_whole
-from course_lib.commands._copies import RECORD, digest, student_files
+from eqcourse._material import holds_solutions
+from eqcourse._whole_file import write_whole
+from eqcourse.teach._copies import RECORD, digest, student_files
 
 _CARRIED = ".carried-over"  # lists what has been copied, so that each thing is copied once
 _MATERIAL = "notebooks/", "data/", "docs/"
-_NOT_WORK = "course_lib/", "tests/", "tools/", "benchmarks/", "notebooks/homework/source/"
+_NOT_WORK = (
+    "course_lib/",
+    "eqcourse/",
+    "tests/",
+    "tools/",
+    "benchmarks/",
+    "notebooks/homework/source/",
+)
 # A folder that holds one of these is for grading, an environment, or another copy of the course.
 _SET_APART = "gradebook.db", "source", "pyvenv.cfg", RECORD
 

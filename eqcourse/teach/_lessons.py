@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from course_lib._material import MATERIAL
 from course_lib.errors import InputError
+from eqcourse._material import MATERIAL
 
 
 def lessons_here() -> dict[str, Path]:

@@ -3,7 +3,7 @@
 from nbconvert.preprocessors import ClearMetadataPreprocessor, CSSHTMLHeaderPreprocessor
 from nbgrader import preprocessors as steps
 
-from course_lib.homework import grading
+from eqcourse.teach.homework import grading
 
 c = get_config()  # noqa: F821 (nbgrader supplies it)
 

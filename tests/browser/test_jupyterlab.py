@@ -8,15 +8,15 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from course_lib.explorers.first_look import BlockExplorer
 from course_lib.plots.page import pixels
+from eqcourse.lessons.explorers.first_look import BlockExplorer
 from tools import browser
 
 CELLS = [
     """
 import time
-from course_lib.explorers import controls
-from course_lib.explorers.base import Explorer
+from eqcourse.lessons.explorers import controls
+from eqcourse.lessons.explorers.base import Explorer
 
 class Dot(Explorer):
     "Its axes fill the picture, and run from 0 to 100."

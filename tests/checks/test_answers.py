@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from course_lib.checks._builds import builds
-from course_lib.checks._use import judge
+from eqcourse.lessons.checks._builds import builds
+from eqcourse.lessons.checks._use import judge
 
 RIGHT, WRONG = {}, {}
 for path in sorted(Path(__file__).parent.glob("answers_*.py")):

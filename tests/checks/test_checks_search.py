@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import scipy.special
 
-from course_lib.checks import lesson05, lesson06
+from eqcourse.lessons._first_edition.checks import lesson05, lesson06
 
 
 def softmax(values):

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from course_lib.checks import lesson01, lesson02
-from course_lib.explorers.circles import CircleExplorer
-from course_lib.explorers.geiger import GeigerExplorer
+from eqcourse.lessons._first_edition.checks import lesson01, lesson02
+from eqcourse.lessons.explorers.circles import CircleExplorer
+from eqcourse.lessons.explorers.geiger import GeigerExplorer
 
 
 def arrivals(m, x, y, z, speeds):

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from course_lib.checks import lesson03
-from course_lib.solvers.svd import svd_step
+from eqcourse.lessons._first_edition.checks import lesson03
+from eqcourse.locator.svd import svd_step
 
 
 def column_for_row(G):

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from course_lib import LayeredModel, Picks, Stations, jacobian
-from course_lib.checks import lesson08 as checks
+from course_lib import Picks, Stations, jacobian
+from eqcourse.lessons._first_edition.checks import lesson08 as checks
+from eqcourse.locator.layered import LayeredModel
 
 
 def eta(v1, v2):

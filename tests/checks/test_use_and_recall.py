@@ -8,10 +8,11 @@ import time
 import numpy as np
 import pytest
 
-from course_lib import InputError, checks
-from course_lib.checks import _use
-from course_lib.checks._time_limit import within
+from course_lib import InputError
 from course_lib.plots.page import credit
+from eqcourse.lessons import checks
+from eqcourse.lessons.checks import _use
+from eqcourse.lessons.checks._time_limit import within
 
 CASE = np.array([9.0, 0, 12, 10]), np.zeros((1, 3)), np.array([6.0])
 RIGHT = "def predict(m, p, v):\n    return m[3] + np.linalg.norm(m[:3] - p, axis=1) / v\n"

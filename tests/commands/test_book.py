@@ -8,12 +8,12 @@ from multiprocessing import get_context
 import pytest
 from nbformat.v4 import new_code_cell
 
-from course_lib._material import MATERIAL
-from course_lib.cli import main
-from course_lib.commands._book import contents, folder, frames, prose
 from course_lib.errors import InputError
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Player, ladder, slider
+from eqcourse._material import MATERIAL
+from eqcourse.commands.cli import main
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Player, ladder, slider
+from eqcourse.teach._book import contents, folder, frames, prose
 
 
 def make(place, **files):

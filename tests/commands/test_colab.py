@@ -17,8 +17,8 @@ import pytest
 from jupyter_client import KernelManager
 from nbgrader.api import Gradebook
 
-from course_lib.cli import main
-from course_lib.explorers.upload import UploadPanel
+from eqcourse.commands.cli import main
+from eqcourse.lessons.explorers.upload import UploadPanel
 from tools import prepare_colab
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -259,7 +259,7 @@ def test_the_lesson_runs_and_its_explorers_answer(colab, name):
 
 
 def test_the_upload_panel_locates_what_a_browser_sends(colab):
-    code = "from course_lib.explorers.upload import UploadPanel\nUploadPanel()"
+    code = "from eqcourse.lessons.explorers.upload import UploadPanel\nUploadPanel()"
     (panel,) = colab.kernel.run_all([nbformat.v4.new_code_cell(code)])
     parts = colab.kernel.inside(panel)
     buttons = {state.get("description"): widget for widget, state in parts.items()}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from course_lib.cli import main
+from eqcourse.commands.cli import main
 
 pytestmark = pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 ROOT = Path(__file__).resolve().parents[2]
@@ -51,7 +51,7 @@ def clone(tmp_path, monkeypatch):
     write(clone / "notebooks/Untitled é.ipynb", "my notes")
     write(clone / "grading/submitted/ab1/01_ice.ipynb", "somebody else's")
     (clone / "grading/gradebook.db").write_text("marks")
-    monkeypatch.setattr("course_lib.commands.lab.MATERIAL", clone)
+    monkeypatch.setattr("eqcourse.commands.lab.MATERIAL", clone)
     monkeypatch.chdir(clone)
     return clone
 

@@ -4,10 +4,10 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from course_lib._material import MATERIAL
-from course_lib.cli import main
-from course_lib.commands._lessons import find_lesson
-from course_lib.commands._slides import deal
+from eqcourse._material import MATERIAL
+from eqcourse.commands.cli import main
+from eqcourse.teach._lessons import find_lesson
+from eqcourse.teach._slides import deal
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,13 @@ import pandas as pd
 import pytest
 from scipy.spatial import KDTree
 
-from course_lib import LayeredModel, Stations
-from course_lib.cli import main
-from course_lib.datasets import calaveras
+from course_lib import Stations
 from course_lib.geography import Projection
-from course_lib.solvers.double_difference import double_difference
 from course_lib.synthetic import synthetic_picks
+from eqcourse.commands.cli import main
+from eqcourse.lessons.datasets import calaveras
+from eqcourse.locator.double_difference import double_difference
+from eqcourse.locator.layered import LayeredModel
 
 MAP = Projection(-17.0, 179.99)  # the cluster straddles 180°
 

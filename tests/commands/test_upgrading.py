@@ -12,9 +12,10 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from course_lib.cli import main
-from course_lib.commands import _copies, lab
-from course_lib.commands._copies import RECORD, fingerprint, student_files
+from eqcourse.commands import lab
+from eqcourse.commands.cli import main
+from eqcourse.teach import _copies
+from eqcourse.teach._copies import RECORD, fingerprint, student_files
 
 ROOT = Path(__file__).resolve().parents[2]
 RELEASED = "5aaafdf"
@@ -193,7 +194,7 @@ def test_a_folder_made_by_the_released_commit(folder, tmp_path):
         pytest.skip(f"this copy of the course lacks the git history, and so commit {RELEASED}")
     with zipfile.ZipFile(archive) as files:
         files.extractall(released)
-    command = [sys.executable, "-m", "course_lib", "lab", folder, "--no-start"]
+    command = [sys.executable, "-m", "eqcourse", "lab", folder, "--no-start"]
     subprocess.run(command, cwd=released, check=True)
     first = {name: fingerprint(folder / name) for name in contents(folder)}
     assert first == json.loads(_copies._FIRST_EDITION.read_text())

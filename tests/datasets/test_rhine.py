@@ -10,20 +10,15 @@ from obspy.signal.trigger import trigger_onset
 from pyproj import Geod
 from scipy.optimize import least_squares
 
-from course_lib import (
-    HalfSpace,
-    InputError,
-    LayeredModel,
-    files,
-    geiger,
-    jacobian,
-    picking,
-    residuals,
-)
-from course_lib._material import MATERIAL
-from course_lib.datasets import rhine
-from course_lib.picking import automatic_picks
+from course_lib import HalfSpace, InputError, jacobian, residuals
 from course_lib.solvers.geiger import robust_step
+from course_lib.solvers.picking import best_split, sta_lta_ratio, trigger_samples
+from eqcourse._material import MATERIAL
+from eqcourse.lessons.datasets import rhine
+from eqcourse.locator import files, picking
+from eqcourse.locator.geiger import geiger
+from eqcourse.locator.layered import LayeredModel
+from eqcourse.locator.picking import automatic_picks
 
 each_event = pytest.mark.parametrize("event", rhine.EVENTS)
 
@@ -120,12 +115,12 @@ def test_the_plain_builds_give_what_obspy_does_and_so_the_same_p_picks(event):
     picks = rhine.picks(event)
     for code, time in zip(picks.codes[~picks.is_s], picks.time[~picks.is_s], strict=True):
         record = picking.bandpass(rhine.seismograms(event)[code]).between(0, time + 5)
-        ratio = picking.sta_lta_ratio(record.vertical, 20, 200)
+        ratio = sta_lta_ratio(record.vertical, 20, 200)
         np.testing.assert_allclose(ratio, picking.sta_lta(record.vertical, 20), rtol=1e-6)
-        triggers = picking.trigger_samples(ratio, 4, 1.5)
+        triggers = trigger_samples(ratio, 4, 1.5)
         assert triggers.tolist() == trigger_onset(ratio, 4, 1.5)[:, 0].tolist()
         first = triggers[0] - 60
-        quiet = picking.best_split(record.vertical[first : first + 81])
+        quiet = best_split(record.vertical[first : first + 81])
         assert record.times[first + quiet - 1] == pytest.approx(time)
 
 

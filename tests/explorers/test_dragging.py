@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from course_lib.explorers import controls
-from course_lib.explorers.base import Explorer
 from course_lib.plots.page import pixels
+from eqcourse.lessons.explorers import controls
+from eqcourse.lessons.explorers.base import Explorer
 
 
 class Pair(Explorer):

@@ -3,8 +3,8 @@
 import pytest
 
 from course_lib import InputError
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import slider
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import slider
 
 
 class Dot(Explorer):

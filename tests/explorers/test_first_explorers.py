@@ -7,8 +7,13 @@ import pytest
 from matplotlib.figure import Figure
 from mpl_toolkits.mplot3d.proj3d import proj_transform
 
-from course_lib.explorers.circles import CircleExplorer, MissExplorer, RecordExplorer, WaveExplorer
-from course_lib.explorers.first_look import BlockExplorer, SpeedExplorer
+from eqcourse.lessons.explorers.circles import (
+    CircleExplorer,
+    MissExplorer,
+    RecordExplorer,
+    WaveExplorer,
+)
+from eqcourse.lessons.explorers.first_look import BlockExplorer, SpeedExplorer
 
 
 def numbers(text):

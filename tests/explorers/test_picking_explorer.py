@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
-from course_lib import InputError, files, geiger
-from course_lib.datasets import rhine
-from course_lib.explorers.picking import PickingExplorer
+from course_lib import InputError
+from eqcourse.lessons.datasets import rhine
+from eqcourse.lessons.explorers.picking import PickingExplorer
+from eqcourse.locator import files
+from eqcourse.locator.geiger import geiger
 
 VOSGES, OTHER = "2003-02-22", "2001-06-23"
 

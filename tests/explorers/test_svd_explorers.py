@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from course_lib.explorers.svd import SvdExplorer, ValleyExplorer
-from course_lib.plots._svd import _valley_sides
 from course_lib.solvers.geiger import derivatives, predict
+from eqcourse.lessons.explorers.svd import SvdExplorer, ValleyExplorer
+from eqcourse.lessons.figures._svd import _valley_sides
 
 
 def depth_and_scatter(explorer):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pytest
 
-from course_lib.cli import main
+from eqcourse.commands.cli import main
 
 INPUTS = Path(__file__).parents[1] / "inputs"
 

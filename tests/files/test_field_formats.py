@@ -15,10 +15,17 @@ from obspy.core.inventory import Channel, Inventory, Network, Station
 from pyproj import Geod
 from pytest import approx
 
-from course_lib import CourseWarning, HalfSpace, InputError, geiger
-from course_lib._material import MATERIAL
-from course_lib.datasets import unterhaching
-from course_lib.files import format_results, read_bulletin, read_events, read_picks, read_stations
+from course_lib import CourseWarning, HalfSpace, InputError
+from eqcourse._material import MATERIAL
+from eqcourse.lessons.datasets import unterhaching
+from eqcourse.locator.files import (
+    format_results,
+    read_bulletin,
+    read_events,
+    read_picks,
+    read_stations,
+)
+from eqcourse.locator.geiger import geiger
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:obspy")
 PICKS, STATIONS = (MATERIAL / "data/unterhaching" / name for name in ("picks.csv", "stations.csv"))

@@ -13,10 +13,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from course_lib import CourseWarning, HalfSpace, InputError, Picks, Stations, geiger
-from course_lib._locating import locate_all
-from course_lib.datasets import unterhaching
-from course_lib.files import (
+from course_lib import CourseWarning, HalfSpace, InputError, Picks, Stations
+from eqcourse.lessons.datasets import unterhaching
+from eqcourse.locator._locating import locate_all
+from eqcourse.locator.files import (
     format_results,
     read_bulletin,
     read_events,
@@ -26,6 +26,7 @@ from course_lib.files import (
     write_picks,
     write_stations,
 )
+from eqcourse.locator.geiger import geiger
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=120)
 NETWORK = unterhaching.picks().stations

@@ -7,8 +7,8 @@ import zipfile
 import openpyxl
 import pytest
 
-from course_lib import CourseWarning, HalfSpace, InputError, geiger
-from course_lib.files import (
+from course_lib import CourseWarning, HalfSpace, InputError
+from eqcourse.locator.files import (
     _decode,
     read_model,
     read_picks,
@@ -17,7 +17,8 @@ from course_lib.files import (
     write_results,
     write_stations,
 )
-from course_lib.files._tables import workbook as workbook_module
+from eqcourse.locator.files._tables import workbook as workbook_module
+from eqcourse.locator.geiger import geiger
 
 
 @pytest.fixture

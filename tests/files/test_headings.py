@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from course_lib import CourseWarning, InputError, Stations
-from course_lib.files import read_picks, read_stations
+from eqcourse.locator.files import read_picks, read_stations
 
 pytestmark = pytest.mark.filterwarnings("error::course_lib.CourseWarning")
 NETWORK = Stations([0, 20, 0], [0, 0, 20], codes="ABC")

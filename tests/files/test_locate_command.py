@@ -12,9 +12,10 @@ from PIL import Image
 from pyproj import Geod
 from pytest import approx
 
-from course_lib import HalfSpace, LayeredModel, Picks, Stations, arrival_times, geiger_many
-from course_lib.files import format_results, read_picks, write_picks, write_stations
-from course_lib.solvers.geiger import geiger
+from course_lib import HalfSpace, Picks, Stations, arrival_times
+from eqcourse.locator.files import format_results, read_picks, write_picks, write_stations
+from eqcourse.locator.geiger import geiger, geiger_many
+from eqcourse.locator.layered import LayeredModel
 
 SOURCE = approx([8, 6, 5], abs=0.02 / math.sqrt(3))
 XYZ = "x_km", "y_km", "depth_km"
@@ -302,7 +303,7 @@ def test_bad_flags_are_refused_by_name(case, flags, words):
 
 
 def test_the_real_command_prints_no_traceback_and_imports_little(file, inputs):
-    command = [sys.executable, "-X", "importtime", "-m", "course_lib", "locate"]
+    command = [sys.executable, "-X", "importtime", "-m", "eqcourse", "locate"]
     bad = subprocess.run([*command, file(bytes(range(256)))], capture_output=True, text=True)
     assert bad.returncode == 2 and "Traceback" not in bad.stderr
     table = inputs / "station_table/arrivals.txt"

@@ -10,8 +10,8 @@ import pytest
 from pytest import approx
 
 from course_lib import CourseWarning, InputError, Stations
-from course_lib._material import MATERIAL
-from course_lib.files import read_bulletin, read_events, read_model, read_picks, read_stations
+from eqcourse._material import MATERIAL
+from eqcourse.locator.files import read_bulletin, read_events, read_model, read_picks, read_stations
 
 pytestmark = pytest.mark.filterwarnings("error::course_lib.CourseWarning")
 NETWORK = Stations([0, 20, 0], [0, 0, 20], codes="ABC")

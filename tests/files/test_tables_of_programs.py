@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from course_lib import CourseWarning, InputError, Stations
-from course_lib.files import read_events, read_model, read_picks, read_stations, write_picks
+from eqcourse.locator.files import read_events, read_model, read_picks, read_stations, write_picks
 
 pytestmark = pytest.mark.filterwarnings("error::course_lib.CourseWarning")
 NETWORK = Stations([0, 9, 0], [0, 0, 9], codes=["A", "B", "C"])

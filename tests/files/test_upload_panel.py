@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pytest
 from pytest import approx
 
-from course_lib.explorers.upload import UploadPanel
+from eqcourse.lessons.explorers.upload import UploadPanel
 
 
 def upload(panel, kind, content, name="file.csv"):

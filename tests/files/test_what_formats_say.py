@@ -10,14 +10,15 @@ import obspy
 import pytest
 from pytest import approx
 
-from course_lib import CourseWarning, HalfSpace, InputError, Stations, geiger
-from course_lib.files import (
+from course_lib import CourseWarning, HalfSpace, InputError, Stations
+from eqcourse.locator.files import (
     format_results,
     read_correlations,
     read_events,
     read_picks,
     read_stations,
 )
+from eqcourse.locator.geiger import geiger
 
 pytestmark = pytest.mark.filterwarnings("error::course_lib.CourseWarning")
 FORMATS = Path(__file__).parents[1] / "inputs/formats"

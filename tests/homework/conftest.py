@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from course_lib.cli import main
+from eqcourse.commands.cli import main
 
 HOMEWORK = Path(__file__).resolve().parents[2] / "notebooks" / "homework"
 

@@ -19,9 +19,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from nbgrader.api import Gradebook
 from nbgrader.preprocessors import Execute
 
-from course_lib.cli import main
-from course_lib.homework._feedback import offline_page
-from course_lib.homework.folders import cell_name
+from eqcourse.commands.cli import main
+from eqcourse.teach.homework._feedback import offline_page
+from eqcourse.teach.homework.folders import cell_name
 
 pytestmark = pytest.mark.xdist_group("class")
 

@@ -9,10 +9,10 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from course_lib.cli import main
-from course_lib.homework import _inbox
-from course_lib.homework._notebooks import typed_identifier
-from course_lib.homework._register import Register
+from eqcourse.commands.cli import main
+from eqcourse.teach.homework import _inbox
+from eqcourse.teach.homework._notebooks import typed_identifier
+from eqcourse.teach.homework._register import Register
 
 HOMEWORK = Path(__file__).resolve().parents[2] / "notebooks" / "homework"
 

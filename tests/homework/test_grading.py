@@ -6,7 +6,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from course_lib.cli import main
+from eqcourse.commands.cli import main
 
 pytestmark = pytest.mark.xdist_group("homework")
 

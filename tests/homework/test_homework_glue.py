@@ -11,9 +11,10 @@ import pytest
 from scipy import optimize
 
 import course_lib
-from course_lib import InputError, homework
-from course_lib.cli import main
+from course_lib import InputError
 from course_lib.synthetic import ring_network, synthetic_picks
+from eqcourse.commands.cli import main
+from eqcourse.teach import homework
 
 MODEL = course_lib.HalfSpace(6.0)
 PICKS = synthetic_picks([1, 2, 5, 0], ring_network(5, 20), MODEL)

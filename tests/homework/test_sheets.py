@@ -12,9 +12,10 @@ import nbformat
 import numpy as np
 import pytest
 
-from course_lib import homework, plots
-from course_lib.homework.folders import cell_name
-from course_lib.plots import _fireball
+from course_lib import plots
+from eqcourse.lessons.figures import _fireball
+from eqcourse.teach import homework
+from eqcourse.teach.homework.folders import cell_name
 
 ROOT = Path(__file__).resolve().parents[2]
 HOMEWORK = ROOT / "notebooks" / "homework"

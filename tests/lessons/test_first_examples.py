@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from pyproj import Geod, Transformer
 
-from course_lib import HalfSpace, geiger
-from course_lib.datasets import swiss, ten_stations, unterhaching
-from course_lib.files import read_bulletin
-from course_lib.solvers.circles import chords, pairs, wadati
+from course_lib import HalfSpace
+from eqcourse.lessons.datasets import swiss, ten_stations, unterhaching
+from eqcourse.locator.circles import chords, pairs, wadati
+from eqcourse.locator.files import read_bulletin
+from eqcourse.locator.geiger import geiger
 
 FLAT = 111.19, 75.82
 

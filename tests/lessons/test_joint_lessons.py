@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from course_lib.checks import lesson04
-from course_lib.datasets import menke
-from course_lib.explorers.menke import MenkeExplorer
-from course_lib.solvers.joint import locate_jointly, locate_together
+from course_lib.solvers.joint import locate_together
+from eqcourse.lessons._first_edition.checks import lesson04
+from eqcourse.lessons.datasets import menke
+from eqcourse.lessons.explorers.menke import MenkeExplorer
+from eqcourse.locator.joint import locate_jointly
 
 
 def read(explorer, label):

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from course_lib import HalfSpace, Stations
-from course_lib.checks import lesson07 as checks
-from course_lib.checks._builds import builds
-from course_lib.explorers.metropolis import MetropolisExplorer
-from course_lib.explorers.network import NetworkExplorer
 from course_lib.solvers.geiger import derivatives
 from course_lib.solvers.posterior import metropolis
-from course_lib.uncertainty import ellipse_axes, ellipse_coverage, expected_error, linear_covariance
+from course_lib.uncertainty import ellipse_axes, ellipse_coverage, linear_covariance
+from eqcourse.lessons._first_edition.checks import lesson07 as checks
+from eqcourse.lessons.checks._builds import builds
+from eqcourse.lessons.explorers.metropolis import MetropolisExplorer
+from eqcourse.lessons.explorers.network import NetworkExplorer
+from eqcourse.locator.network_errors import expected_error
 
 
 @pytest.fixture
@@ -88,7 +89,7 @@ def test_a_right_walk_passes_whatever_its_random_numbers():
 
 
 def test_the_walk_plays_single_steps_and_then_runs_to_its_end(monkeypatch):
-    monkeypatch.setattr("course_lib.explorers.metropolis.monotonic", count(1, 0.1).__next__)
+    monkeypatch.setattr("eqcourse.lessons.explorers.metropolis.monotonic", count(1, 0.1).__next__)
     x = np.arange(0.1, 10, 0.2)
     bell = np.exp(-((x - 5) ** 2) / 2)
     explorer = MetropolisExplorer(

@@ -8,11 +8,12 @@ import pytest
 from obspy.signal.cross_correlation import correlate_template
 from test_lessons import NOTEBOOKS, Lesson
 
-from course_lib import InputError, geiger_many, residuals
-from course_lib.datasets import fault, unterhaching
-from course_lib.explorers.double_difference import FaultExplorer, SlidingExplorer
+from course_lib import InputError, residuals
 from course_lib.solvers.cross_correlation import peak_position, slide_window
-from course_lib.solvers.double_difference import double_difference
+from eqcourse.lessons.datasets import fault, unterhaching
+from eqcourse.lessons.explorers.double_difference import FaultExplorer, SlidingExplorer
+from eqcourse.locator.double_difference import double_difference
+from eqcourse.locator.geiger import geiger_many
 
 
 def test_the_calaveras_extra_moves_the_catalogue_towards_hypodd(reference, monkeypatch):

@@ -14,14 +14,15 @@ import nbformat
 import numpy as np
 import pytest
 
-from course_lib.checks._builds import builds
-from course_lib.checks.base import BLANK
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter
 from course_lib.plots.page import pixels
+from eqcourse.lessons.checks._builds import builds
+from eqcourse.lessons.checks.base import BLANK
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter
 
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 TAGS = {"earthquake", "lecture", "explorer", "build", "exercise", "hint", "solution", "question"}
+TAGS |= {"practice", "own"}
 
 
 def tags(cell):
@@ -44,7 +45,9 @@ def run(source, names):
         mock.patch("IPython.display.display"),
         warnings.catch_warnings(),
     ):
-        warnings.filterwarnings("error", category=DeprecationWarning, module="course_lib|__main__")
+        warnings.filterwarnings(
+            "error", category=DeprecationWarning, module="course_lib|eqcourse|__main__"
+        )
         exec(compile(ast.Module(body, []), label, "exec"), names)
         value = eval(compile(ast.fix_missing_locations(ast.Expression(last)), label, "eval"), names)
     return value, steady(printed.getvalue())
@@ -59,7 +62,7 @@ class Lesson:
         self.explorers, self.builds, self.sources, self.printed = [], [], {}, {}
         self.names = {"__name__": "__main__"}
         for number, cell in enumerate(self.cells):
-            if cell.cell_type != "code":
+            if cell.cell_type != "code" or "own" in tags(cell):
                 continue
             self.sources[number] = self.solved(number) if "build" in tags(cell) else cell.source
             value, self.printed[number] = run(self.sources[number], self.names)
@@ -174,7 +177,7 @@ def test_the_stored_notebook_reads_well_with_no_kernel(lesson):
     assert lesson.path.stat().st_size < 1_000_000
     for cell in lesson.cells:
         assert tags(cell) <= TAGS
-        if cell.cell_type == "code":
+        if cell.cell_type == "code" and "own" not in tags(cell):
             assert cell.execution_count
         for output in cell.get("outputs", []):
             assert output.output_type != "error" and output.get("name") != "stderr"

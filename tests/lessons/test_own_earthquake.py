@@ -11,8 +11,8 @@ import pytest
 from pyproj import Geod
 from test_lessons import NOTEBOOKS, run, tags
 
-from course_lib.datasets import unterhaching
-from course_lib.explorers.base import Explorer
+from eqcourse.lessons.datasets import unterhaching
+from eqcourse.lessons.explorers.base import Explorer
 
 GUIDE = (NOTEBOOKS.parent / "docs/own_earthquake.md").read_text(encoding="utf-8")
 CELL, AGENCY = map(textwrap.dedent, re.findall(r"```python\n(.*?) *```", GUIDE, re.S))
@@ -58,7 +58,7 @@ def teach(lesson, replacement):
                 name = re.search(r"(\w+) = unterhaching\.picks\(\)", cell.source)[1]
                 run(re.sub(r"\bpicks\b(?!\.csv)", name, replacement), names)
                 picks, said[:], figures[:] = names[name], [], []
-            elif cell.cell_type == "code":
+            elif cell.cell_type == "code" and cell.source:
                 value, printed = run(cell.source, names)
                 said.append(printed)
                 if isinstance(value, Explorer):

@@ -10,11 +10,12 @@ from unittest import mock
 import nbformat
 import pytest
 
-from course_lib import InputError, project
+from course_lib import InputError
+from eqcourse.lessons import project
 
 OPENING = """
 import numpy as np
-from course_lib import checks
+from eqcourse.lessons import checks
 locate, least_squares_step = checks.recall("locate", "least_squares_step")
 """
 PLAIN = """

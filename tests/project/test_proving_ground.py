@@ -12,13 +12,15 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from course_lib import InputError, geiger, project
-from course_lib.datasets import unterhaching
-from course_lib.files import read_events, read_model
-from course_lib.project import _problem, _rungs
+from course_lib import InputError
 from course_lib.solvers.geiger import least_squares_step, locate, weighted_step
 from course_lib.solvers.monte_carlo import search_at_random
 from course_lib.solvers.svd import damped_step
+from eqcourse.lessons import project
+from eqcourse.lessons.datasets import unterhaching
+from eqcourse.lessons.project import _problem, _rungs
+from eqcourse.locator.files import read_events, read_model
+from eqcourse.locator.geiger import geiger
 
 MODEL = Path(__file__).with_name("model_locator.py")
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"

@@ -7,8 +7,8 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from course_lib.cli import main
-from course_lib.datasets.downloads import SOURCES, downloaded
+from eqcourse.commands.cli import main
+from eqcourse.lessons.datasets.downloads import SOURCES, downloaded
 
 CONTENT = b"47.0 8.0 0.5 41.0\n"
 

@@ -63,11 +63,11 @@ def launcher(tmp_path, monkeypatch):
 
 
 def test_the_first_start_installs_and_the_second_does_not(launcher):
-    assert launcher() == ["venv", "ensurepip", "pip", "course_lib"]
-    assert launcher("--port", "9999") == ["course_lib"]
-    assert launcher.calls == [["course_lib", "lab", "--port", "9999"]]
+    assert launcher() == ["venv", "ensurepip", "pip", "eqcourse"]
+    assert launcher("--port", "9999") == ["eqcourse"]
+    assert launcher.calls == [["eqcourse", "lab", "--port", "9999"]]
     assert launcher("setup") == ["ensurepip", "pip"]
-    assert launcher("setup") == [] and launcher() == ["course_lib"]
+    assert launcher("setup") == [] and launcher() == ["eqcourse"]
     assert launcher("test", "-k", "geiger") == ["pytest"]
     assert launcher.calls[0][-2:] == ["-k", "geiger"]
     assert launcher("bench") == ["benchmarks"]
@@ -95,7 +95,7 @@ def test_an_interrupted_or_failed_install_starts_afresh(launcher):
     assert launcher() == ["venv", "ensurepip", "pip"]
     assert "run this again" in launcher.code
     launcher.pip = lambda: 0
-    assert launcher() == ["venv", "ensurepip", "pip", "course_lib"]
+    assert launcher() == ["venv", "ensurepip", "pip", "eqcourse"]
 
 
 def test_new_dependencies_are_added_to_the_same_environment(launcher):

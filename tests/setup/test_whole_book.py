@@ -52,7 +52,7 @@ def cells(lesson, tag=None):
 @pytest.fixture(scope="module")
 def book(install):
     python = install("wheel")
-    done = python("-m", "course_lib", "book", "served/my book")
+    done = python("-m", "eqcourse", "book", "served/my book")
     assert "warning" not in done.stderr.lower(), done.stderr
     return python.home / "served" / "my book"
 

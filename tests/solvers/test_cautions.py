@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from scipy.stats import chi2
 
-from course_lib import HalfSpace, LayeredModel, Picks, Stations, geiger, geiger_many
-from course_lib._doubts import warn_of_doubts
-from course_lib.solvers._catalogue.cautions import chance_of
-from course_lib.solvers._status import CAUTIONS
+from course_lib import HalfSpace, Picks, Stations
 from course_lib.synthetic import random_network, ring_network, synthetic_picks
+from eqcourse.locator._catalogue.cautions import chance_of
+from eqcourse.locator._status import CAUTIONS
+from eqcourse.locator._warnings import warn_of_doubts
+from eqcourse.locator.geiger import geiger, geiger_many
+from eqcourse.locator.layered import LayeredModel
 
 UNIFORM = HalfSpace(6.0, 3.5)
 CRUST = LayeredModel([0, 3, 15, 32], [4.8, 5.9, 6.6, 8.0])

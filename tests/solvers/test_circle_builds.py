@@ -3,8 +3,9 @@
 import numpy as np
 from pytest import approx
 
-from course_lib.datasets import unterhaching
 from course_lib.solvers import circles
+from eqcourse.lessons.datasets import unterhaching
+from eqcourse.locator.circles import chords, pairs
 
 X, Y = np.array([0.0, 14, 11, -7]), np.array([0.0, 0, 20, 17])
 DISTANCES = np.array([13.0, 15, 10, 13])  # from (5, 12): Pythagorean triples
@@ -23,9 +24,9 @@ def test_the_plain_functions_recover_a_deep_source():
 
 def test_for_level_stations_the_library_gives_the_lessons_answer():
     picks = unterhaching.picks()
-    stations, radii = picks.stations, circles.pairs(picks).radii(unterhaching.MODEL)
+    stations, radii = picks.stations, pairs(picks).radii(unterhaching.MODEL)
     x, y = circles.chord_epicentre(stations.x, stations.y, radii)
     depths = circles.circle_depths(radii, np.hypot(x - stations.x, y - stations.y), stations.depth)
-    found = circles.chords(picks, unterhaching.MODEL)
+    found = chords(picks, unterhaching.MODEL)
     assert (found.x, found.y) == approx((x, y))
     assert found.depth == approx(depths.mean(), abs=0.001)

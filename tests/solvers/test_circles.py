@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 from course_lib import CourseWarning, HalfSpace, InputError, Picks, Stations
-from course_lib.solvers.circles import chords, crossings, distance_from_lag, pairs, wadati
+from course_lib.solvers.circles import crossings, distance_from_lag
 from course_lib.synthetic import random_network, ring_network, synthetic_picks
+from eqcourse.locator.circles import chords, pairs, wadati
 
 MODEL = HalfSpace(6.0, 3.5)
 TRUTH = [8, 6, 5, 10]

@@ -9,16 +9,17 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import least_squares
 
-from course_lib import CourseWarning, HalfSpace, InputError, Picks, Stations, geiger, geiger_many
-from course_lib.files import format_results
-from course_lib.solvers.circles import chords, wadati
-from course_lib.solvers.genetic import genetic
-from course_lib.solvers.grid_search import grid_search
-from course_lib.solvers.joint import locate_jointly
-from course_lib.solvers.monte_carlo import monte_carlo
-from course_lib.solvers.posterior import grid_posterior
-from course_lib.solvers.resampling import bootstrap
-from course_lib.solvers.search import Bounds
+from course_lib import CourseWarning, HalfSpace, InputError, Picks, Stations
+from eqcourse.locator.circles import chords, wadati
+from eqcourse.locator.files import format_results
+from eqcourse.locator.geiger import geiger, geiger_many
+from eqcourse.locator.genetic import genetic
+from eqcourse.locator.grid_search import grid_search
+from eqcourse.locator.joint import locate_jointly
+from eqcourse.locator.monte_carlo import monte_carlo
+from eqcourse.locator.posterior import grid_posterior
+from eqcourse.locator.resampling import bootstrap
+from eqcourse.locator.search import Bounds
 
 MODEL, TRUTH = HalfSpace(6.0, 3.5), np.array([3.0, -2.0, 8.0, 10.0])
 STATIONS = Stations([0, 18, -15, 6, -9, 22], [1, 9, 12, -20, -14, -8])

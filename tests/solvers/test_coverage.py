@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from course_lib import HalfSpace, LayeredModel, Picks, Stations, geiger_many
+from course_lib import HalfSpace, Picks, Stations
+from eqcourse.locator.geiger import geiger_many
+from eqcourse.locator.layered import LayeredModel
 
 UNIFORM = [0], [6.0]
 CRUST = [0, 3, 15, 32], [4.8, 5.9, 6.6, 8.0]

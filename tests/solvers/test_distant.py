@@ -9,18 +9,15 @@ import pytest
 from pyproj import Geod, Transformer
 
 from course_lib import InputError, Picks, Stations
-from course_lib.cli import main
-from course_lib.datasets import spitak
-from course_lib.earth import ak135, geocentric, geographic, travel_time_curve
-from course_lib.explorers.globe import GlobeExplorer, ThreeCirclesExplorer
-from course_lib.files import read_picks
-from course_lib.solvers.distant import (
-    destination,
-    distance_azimuth,
-    locate_distant,
-    sphere_forward,
-)
+from course_lib.earth import geocentric, geographic
+from course_lib.solvers.distant import destination, distance_azimuth, sphere_forward
 from course_lib.solvers.geiger import least_squares_step, locate, robust_step
+from eqcourse.commands.cli import main
+from eqcourse.lessons.datasets import spitak
+from eqcourse.lessons.explorers.globe import GlobeExplorer, ThreeCirclesExplorer
+from eqcourse.locator.ak135 import ak135, travel_time_curve
+from eqcourse.locator.distant import locate_distant
+from eqcourse.locator.files import read_picks
 from tools import make_distant_data
 
 ROOT = Path(__file__).resolve().parents[2]

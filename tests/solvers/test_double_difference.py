@@ -8,11 +8,13 @@ import pytest
 from scipy.linalg import null_space
 from scipy.optimize import least_squares
 
-from course_lib import HalfSpace, InputError, LayeredModel, Stations, geiger_many, residuals
-from course_lib.datasets import fault
-from course_lib.solvers.double_difference import double_difference
-from course_lib.solvers.pairs import DifferentialTimes, neighbour_pairs
+from course_lib import HalfSpace, InputError, Stations, residuals
 from course_lib.synthetic import random_network, ring_network, synthetic_picks
+from eqcourse.lessons.datasets import fault
+from eqcourse.locator.double_difference import double_difference
+from eqcourse.locator.geiger import geiger_many
+from eqcourse.locator.layered import LayeredModel
+from eqcourse.locator.pairs import DifferentialTimes, neighbour_pairs
 
 UNIFORM = HalfSpace(6.0, 3.5)
 LAYERS = LayeredModel([0, 2, 5, 9, 25], [3.5, 5.0, 5.8, 6.3, 8.0])

@@ -11,8 +11,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import least_squares
 
-from course_lib import HalfSpace, InputError, LayeredModel, Picks, Stations, geiger, geiger_many
+from course_lib import HalfSpace, InputError, Picks, Stations
 from course_lib.synthetic import random_network, ring_network, synthetic_picks
+from eqcourse.locator.geiger import geiger, geiger_many
+from eqcourse.locator.layered import LayeredModel
 
 INPUTS = Path(__file__).parents[1] / "inputs"
 MODEL = HalfSpace(6.0, 3.5)

@@ -5,25 +5,14 @@ import pytest
 from scipy.linalg import block_diag
 from scipy.optimize import least_squares
 
-from course_lib import (
-    HalfSpace,
-    InputError,
-    LayeredModel,
-    Stations,
-    geiger_many,
-    residuals,
-)
-from course_lib.datasets import menke
+from course_lib import HalfSpace, InputError, Stations, residuals
 from course_lib.solvers.geiger import derivatives, predict
-from course_lib.solvers.joint import (
-    bicg_step,
-    joint_jacobian,
-    locate_jointly,
-    locate_together,
-    normal_product,
-    sparse_g,
-)
+from course_lib.solvers.joint import bicg_step, locate_together, normal_product, sparse_g
 from course_lib.synthetic import random_network, synthetic_picks
+from eqcourse.lessons.datasets import menke
+from eqcourse.locator.geiger import geiger_many
+from eqcourse.locator.joint import joint_jacobian, locate_jointly
+from eqcourse.locator.layered import LayeredModel
 
 MODEL = HalfSpace(6.0, 3.5)
 NETWORK = random_network(12, 40, rng=0)

@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from course_lib import CourseWarning, HalfSpace, InputError, LayeredModel, Stations, geiger, misfit
-from course_lib.solvers.posterior import grid_posterior, metropolis, sample_posterior
-from course_lib.solvers.search import Bounds
+from course_lib import CourseWarning, HalfSpace, InputError, Stations, misfit
+from course_lib.solvers.posterior import metropolis
 from course_lib.synthetic import synthetic_picks
+from eqcourse.locator.geiger import geiger
+from eqcourse.locator.layered import LayeredModel
+from eqcourse.locator.posterior import grid_posterior, sample_posterior
+from eqcourse.locator.search import Bounds
 
 pytestmark = pytest.mark.filterwarnings("error::course_lib.CourseWarning")
 

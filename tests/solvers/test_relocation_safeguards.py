@@ -6,17 +6,19 @@ import numpy as np
 import pytest
 from test_double_difference import LAYERS, SETTINGS, UNIFORM, cluster, disturbed, rows
 
-from course_lib import LayeredModel, Stations, arrival_times, geiger_many, jacobian
-from course_lib.files import read_events, read_model
-from course_lib.solvers._catalogue.relocation.neighbours import BRIDGES, choose_pairs
+from course_lib import Stations, arrival_times, jacobian
 from course_lib.solvers.double_difference import (
-    double_difference,
     double_difference_residual,
     double_difference_row,
     double_difference_step,
 )
-from course_lib.solvers.pairs import DifferentialTimes, neighbour_pairs
 from course_lib.synthetic import synthetic_picks
+from eqcourse.locator._relocation.neighbours import BRIDGES, choose_pairs
+from eqcourse.locator.double_difference import double_difference
+from eqcourse.locator.files import read_events, read_model
+from eqcourse.locator.geiger import geiger_many
+from eqcourse.locator.layered import LayeredModel
+from eqcourse.locator.pairs import DifferentialTimes, neighbour_pairs
 
 SPLIT = Path(__file__).parents[1] / "inputs" / "relocate_split"
 

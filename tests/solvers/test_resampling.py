@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from course_lib import CourseWarning, HalfSpace, InputError, Stations, geiger
-from course_lib.solvers.resampling import bootstrap, noise_reruns, rerun_cloud
+from course_lib import CourseWarning, HalfSpace, InputError, Stations
+from course_lib.solvers.resampling import rerun_cloud
 from course_lib.synthetic import synthetic_picks
+from eqcourse.locator.geiger import geiger
+from eqcourse.locator.resampling import bootstrap, noise_reruns
 
 MODEL = HalfSpace(6.0, 3.5)
 FIVE = Stations([0, 22, 15, -12, -20], [3, 8, -18, -15, 14])

@@ -11,21 +11,25 @@ import pandas as pd
 import pytest
 from scipy.optimize import least_squares
 
-from course_lib import HalfSpace, InputError, LayeredModel, Picks, Stations, geiger, misfit
-from course_lib.datasets import station_line, thirty_stations, unterhaching
+from course_lib import HalfSpace, InputError, Picks, Stations, misfit
 from course_lib.solvers.genetic import (
     evolve,
     gaussian_mutation,
-    genetic,
     line_crossover,
     next_generation,
     tournament,
     uniform_crossover,
 )
-from course_lib.solvers.grid_search import grid_search, search_grid
-from course_lib.solvers.monte_carlo import monte_carlo, multistart, search_at_random
-from course_lib.solvers.search import Bounds, Objective, trial_misfits
+from course_lib.solvers.grid_search import search_grid
+from course_lib.solvers.monte_carlo import multistart, search_at_random, trial_misfits
 from course_lib.synthetic import random_network, ring_network, synthetic_picks
+from eqcourse.lessons.datasets import station_line, thirty_stations, unterhaching
+from eqcourse.locator.geiger import geiger
+from eqcourse.locator.genetic import genetic
+from eqcourse.locator.grid_search import grid_search
+from eqcourse.locator.layered import LayeredModel
+from eqcourse.locator.monte_carlo import monte_carlo
+from eqcourse.locator.search import Bounds, Objective
 
 MODEL = HalfSpace(6.0, 3.5)
 BOX = Bounds(x=(-10, 30), y=(-10, 30), depth=(0, 20))

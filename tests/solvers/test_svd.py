@@ -5,10 +5,12 @@ from functools import partial
 import numpy as np
 import pytest
 
-from course_lib import HalfSpace, InputError, Stations, geiger, jacobian, residuals
-from course_lib.solvers import svd
+from course_lib import HalfSpace, InputError, Stations, jacobian, residuals
+from course_lib.solvers import svd as plain
 from course_lib.solvers.joint import bicg_step
 from course_lib.synthetic import random_network, ring_network, synthetic_picks
+from eqcourse.locator import svd
+from eqcourse.locator.geiger import geiger
 
 MODEL = HalfSpace(6.0, 3.5)
 TRUTH, START = np.array([3.0, -2, 8, 0]), np.array([0.0, 0, 12, 0.3])
@@ -124,7 +126,7 @@ def test_damping_each_step_changes_the_path_and_not_the_minimum():
         (lambda G, r: svd.svd_step(G, r[:3]), "r has shape"),
         (lambda G, r: svd.decompose(G * np.nan), "G must be finite"),
         (lambda G, r: svd.decompose(r), "G must be a matrix"),
-        (lambda G, r: svd.filter_factors([1, -1]), "singular value"),
+        (lambda G, r: plain.filter_factors([1, -1]), "singular value"),
         (lambda G, r: svd.l_curve(G, r, [0, 1, 2]), "damping must be above zero"),
         (lambda G, r: svd.l_curve(G, r, [1, 2]), "at least three"),
         (lambda G, r: svd.l_curve(G, 0 * r, [1, 2, 3]), "step is zero"),
@@ -141,7 +143,7 @@ def test_rounding_does_not_choose_the_sign_of_a_vector_with_two_equal_entries(nu
 
 
 def test_a_single_singular_value_can_be_truncated():
-    assert svd.filter_factors(2.0, keep=0) == 0
+    assert plain.filter_factors(2.0, keep=0) == 0
 
 
 def test_bicg_refuses_a_g_that_is_not_a_matrix():
@@ -152,17 +154,17 @@ def test_bicg_refuses_a_g_that_is_not_a_matrix():
 def test_the_plain_steps_solve_the_normal_equations():
     G, r = linear_problem(1)
     normal = G.T @ G + 0.02 * np.eye(4)
-    np.testing.assert_allclose(svd.singular_step(G, r), np.linalg.solve(G.T @ G, G.T @ r))
-    np.testing.assert_allclose(svd.damped_step(G, r, 0.02), np.linalg.solve(normal, G.T @ r))
-    np.testing.assert_allclose(svd.damped_inverse(G, 0.02), np.linalg.solve(normal, G.T))
+    np.testing.assert_allclose(plain.singular_step(G, r), np.linalg.solve(G.T @ G, G.T @ r))
+    np.testing.assert_allclose(plain.damped_step(G, r, 0.02), np.linalg.solve(normal, G.T @ r))
+    np.testing.assert_allclose(plain.damped_inverse(G, 0.02), np.linalg.solve(normal, G.T))
     strong = np.linalg.eigh(G.T @ G).eigenvectors[:, 1:]
     within = strong @ np.linalg.lstsq(G @ strong, r)[0]
-    np.testing.assert_allclose(svd.truncated_step(G, r, 3), within)
+    np.testing.assert_allclose(plain.truncated_step(G, r, 3), within)
 
 
 def test_the_rows_of_a_prior_add_its_penalty_to_the_misfit():
     G, times = linear_problem(2)
-    predicted, taller = svd.prior_rows(G @ TRUTH, G, TRUTH, 0.3)
+    predicted, taller = plain.prior_rows(G @ TRUTH, G, TRUTH, 0.3)
     misfit = np.sum((np.append(times, 0.3**0.5 * START) - predicted) ** 2)
     penalty = 0.3 * np.sum((TRUTH - START) ** 2)
     assert misfit == pytest.approx(np.sum((times - G @ TRUTH) ** 2) + penalty)

@@ -2,11 +2,11 @@
 
 ``predict = checks.use(predict)`` tries a function and says what follows. A later lesson takes it
 up again with ``checks.recall("predict")``. Until it passes, the course's version stands in.
+`answer` checks the result of a lesson's task "On your own".
 """
 
-from course_lib import _first_edition
-from course_lib.checks._recall import recall
-from course_lib.checks._use import use
+from eqcourse.lessons.checks._practice import answer
+from eqcourse.lessons.checks._recall import recall
+from eqcourse.lessons.checks._use import use
 
-__all__ = ["recall", "use"]
-__path__.append(_first_edition.folder(__name__))
+__all__ = ["answer", "recall", "use"]

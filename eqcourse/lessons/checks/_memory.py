@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from course_lib.checks.base import Function
+from eqcourse.lessons.checks.base import Function
 
 
 def large_sparse() -> sparse.csr_array:

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from course_lib.checks._builds import Build, builds
-from course_lib.checks._use import InUse, judge, say
-from course_lib.checks.base import BLANK, Verdict
 from course_lib.errors import InputError
+from eqcourse.lessons.checks._builds import Build, builds
+from eqcourse.lessons.checks._use import InUse, judge, say
+from eqcourse.lessons.checks.base import BLANK, Verdict
 
 
 def recall(*names: str) -> Any:

@@ -10,11 +10,11 @@ from typing import Any, get_args, get_origin
 import numpy as np
 
 from course_lib._arrays import FloatArray, IntArray
-from course_lib.checks._advice import explain, has_blank, outside_data
-from course_lib.checks._builds import Build, builds
-from course_lib.checks._time_limit import within
-from course_lib.checks.base import BLANK, Function, Verdict
 from course_lib.errors import InputError
+from eqcourse.lessons.checks._advice import explain, has_blank, outside_data
+from eqcourse.lessons.checks._builds import Build, builds
+from eqcourse.lessons.checks._time_limit import within
+from eqcourse.lessons.checks.base import BLANK, Function, Verdict
 
 CHECK_LIMIT_S = 5.0  # a check's inputs are tiny: a right answer takes a fraction of this
 CALL_LIMIT_S = 30.0  # enough for a plain Python loop over the largest input of any lesson

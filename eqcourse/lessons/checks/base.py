@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from course_lib.checks._advice import explain
+from eqcourse.lessons.checks._advice import explain
 
 Function = Callable[..., Any]
 

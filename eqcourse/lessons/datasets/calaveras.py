@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.datasets.downloads import downloaded
 from course_lib.errors import CourseWarning
-from course_lib.files import read_bulletin
-from course_lib.layered import LayeredModel
 from course_lib.picks import Picks
+from eqcourse.lessons.datasets.downloads import downloaded
+from eqcourse.locator.files import read_bulletin
+from eqcourse.locator.layered import LayeredModel
 
 # A rough crust in round numbers, slow near the surface. It is not the model that hypoDD used.
 MODEL = LayeredModel(top=[0, 1.5, 3, 8, 15, 25], vp=[3.0, 4.5, 5.0, 5.5, 6.0, 8.0])

@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib._material import MATERIAL
 from course_lib.errors import InputError
-from course_lib.layered import LayeredModel
-from course_lib.picking import Seismogram, automatic_picks
 from course_lib.picks import Picks
 from course_lib.stations import Stations
+from eqcourse._material import MATERIAL
+from eqcourse.locator.layered import LayeredModel
+from eqcourse.locator.picking import Seismogram, automatic_picks
 
 _FOLDER = MATERIAL / "data" / "rhine"
 
@@ -68,7 +68,7 @@ def picks(event: str) -> Picks:
 
     Examples
     --------
-    >>> from course_lib import geiger
+    >>> from eqcourse.locator.geiger import geiger
     >>> event = "2003-02-22"
     >>> found = geiger(picks(event).with_model_error(MODEL_ERROR), MODEL, fix_depth=DEPTH)
     >>> print(f"{found.latitude:.1f}°N {found.longitude:.1f}°E")

@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._arrays import FloatArray
-from course_lib._material import MATERIAL
-from course_lib.earth import KM_PER_DEGREE, geocentric, geographic, travel_time_curve
+from course_lib.earth import KM_PER_DEGREE, geocentric, geographic
 from course_lib.solvers.distant import distance_azimuth, sphere_forward
+from eqcourse._material import MATERIAL
+from eqcourse.locator.ak135 import travel_time_curve
 
 # Latitude, longitude and origin time. The first is good to 5 km (Bondár et al., 2008).
 GROUND_TRUTH = 41.0502, 44.2685, 28.17

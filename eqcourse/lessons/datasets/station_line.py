@@ -4,10 +4,10 @@ The depth is taken as known. Were it free, a path beneath the stations would joi
 """
 
 from course_lib.picks import Picks
-from course_lib.solvers.search import Bounds
 from course_lib.stations import Stations
 from course_lib.synthetic import synthetic_picks
 from course_lib.velocity import HalfSpace
+from eqcourse.locator.search import Bounds
 
 TRUTH = (6.0, 14.0, 5.0, 0.0)  # x, y, depth, origin time
 MODEL = HalfSpace(vp=6.0, vs=3.5)

@@ -9,10 +9,10 @@ from datetime import time
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib._material import MATERIAL
-from course_lib.datasets.downloads import downloaded
-from course_lib.files import read_bulletin
 from course_lib.picks import Picks
+from eqcourse._material import MATERIAL
+from eqcourse.lessons.datasets.downloads import downloaded
+from eqcourse.locator.files import read_bulletin
 
 _FOLDER = MATERIAL / "data" / "swiss"
 

@@ -1,6 +1,6 @@
 """A synthetic earthquake under ten stations, each with its height and speeds, in one table."""
 
-from course_lib._material import MATERIAL
+from eqcourse._material import MATERIAL
 
 FILE = MATERIAL / "data" / "ten_stations" / "arrivals.txt"
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from course_lib._arrays import positive
 from course_lib.picks import Picks
-from course_lib.solvers.search import Bounds
 from course_lib.stations import Stations
 from course_lib.synthetic import synthetic_picks
 from course_lib.velocity import HalfSpace
+from eqcourse.locator.search import Bounds
 
 TRUTH = (2.0, 2.0, 2.0, 0.0)  # x, y, depth, origin time
 SPEED = 6.0

@@ -1,17 +1,19 @@
 """A small earthquake at Unterhaching, near Munich, on 27 May 2010: P and S at four stations."""
 
 import csv
+from datetime import UTC, datetime
 
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib._material import MATERIAL
 from course_lib.errors import InputError
-from course_lib.files import read_picks
 from course_lib.picks import Picks
+from course_lib.stations import Stations
 from course_lib.velocity import HalfSpace
+from eqcourse._material import MATERIAL
 
 _FOLDER = MATERIAL / "data" / "unterhaching"
+_REFERENCE = datetime(2010, 5, 27, 16, 56, tzinfo=UTC)
 
 # Average speeds for the sediments between this source and these stations.
 MODEL = HalfSpace(vp=4.3, vs=4.3 / 1.83)
@@ -22,7 +24,12 @@ _PUBLISHED = 48.04707, 11.64554, 4.58, 24.6126
 
 def picks() -> Picks:
     """The eight picks, in seconds after 16:56 UTC, with their uncertainties."""
-    return read_picks(_FOLDER / "picks.csv", _FOLDER / "stations.csv")
+    codes, *place = zip(*_rows("stations.csv"), strict=True)
+    latitude, longitude, elevation_m = np.array(place, dtype=float)
+    stations = Stations.from_degrees(latitude, longitude, elevation_m, codes)
+    event, station, phase, clock, sigma = zip(*_rows("picks.csv"), strict=True)
+    times = [(datetime.fromisoformat(text) - _REFERENCE).total_seconds() for text in clock]
+    return Picks(stations, station, phase, times, sigma, event=event[0], reference=_REFERENCE)
 
 
 def published() -> FloatArray:
@@ -35,8 +42,7 @@ def published() -> FloatArray:
 
 def towns() -> dict[str, tuple[float, float]]:
     """The latitude and longitude of a few towns near the stations, by name."""
-    _, *rows = csv.reader((_FOLDER / "towns.csv").read_text(encoding="utf-8").splitlines())
-    return {name: (float(north), float(east)) for name, north, east in rows}
+    return {name: (float(north), float(east)) for name, north, east in _rows("towns.csv")}
 
 
 def seismogram() -> tuple[FloatArray, dict[str, FloatArray]]:
@@ -62,7 +68,7 @@ def pair(station: str) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     Returns the times and samples of one second of the first, and then of two seconds of the
     second. Times are in seconds after 16:24 UTC. Samples are vertical counts, less their mean.
     """
-    _, *rows = csv.reader((_FOLDER / "pair.csv").read_text(encoding="utf-8").splitlines())
+    rows = _rows("pair.csv")
     if station not in (codes := sorted({row[0] for row in rows})):
         raise InputError(f"The pair was recorded at {', '.join(codes)}, but not at {station!r}.")
     (window_time, window), (record_time, record) = (
@@ -70,3 +76,7 @@ def pair(station: str) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
         for event in ("first", "second")
     )
     return window_time, window - window.mean(), record_time, record - record.mean()
+
+
+def _rows(name: str) -> list[list[str]]:
+    return list(csv.reader((_FOLDER / name).read_text(encoding="utf-8").splitlines()))[1:]

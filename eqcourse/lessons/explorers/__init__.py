@@ -1,3 +1,1 @@
-from course_lib import _first_edition
-
-__path__.append(_first_edition.folder(__name__))
+"""Figures with live controls, one module for each topic. `base` says how to write one."""

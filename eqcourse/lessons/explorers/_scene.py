@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from course_lib._arrays import FloatArray
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import view
 from course_lib.plots import COLOURS
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import view
 
 GRASS = "#CFE5C3"
 

@@ -12,11 +12,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from course_lib.explorers._markers import Marker, Point
-from course_lib.explorers._picture import Picture
-from course_lib.explorers._still import show_panel
-from course_lib.explorers.controls import Player, _Angle
 from course_lib.plots.page import blank_figure, credit, pixels, render, still
+from eqcourse.lessons.explorers._markers import Marker, Point
+from eqcourse.lessons.explorers._picture import Picture
+from eqcourse.lessons.explorers._still import show_panel
+from eqcourse.lessons.explorers.controls import Player, _Angle
 
 _REACH = 24  # pixels from a marker within which a press takes hold of it
 _DEGREES_PER_PIXEL = 0.4

@@ -9,15 +9,15 @@ from matplotlib.figure import Figure
 
 from course_lib import plots
 from course_lib._arrays import FloatArray
-from course_lib.datasets import unterhaching
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter, Player, slider, switch
-from course_lib.plots import _place, circles
 from course_lib.solvers.circles import arrival_time, circle_depths, circle_misses, distance_from_lag
-from course_lib.solvers.geiger import geiger
 from course_lib.stations import Stations
 from course_lib.synthetic import synthetic_picks
 from course_lib.velocity import HalfSpace
+from eqcourse.lessons.datasets import unterhaching
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter, Player, slider, switch
+from eqcourse.lessons.figures import _place, circles
+from eqcourse.locator.geiger import geiger
 
 _NETWORK = Stations(x=[0, 30, 10, 36], y=[0, 0, 32, 26], codes="ABCD")
 _SPEEDS = {"P": 6.0, "S": 3.5}

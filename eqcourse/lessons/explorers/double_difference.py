@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from course_lib import _first_edition, plots
+from course_lib import plots
 from course_lib._arrays import FloatArray, IntArray
-from course_lib.datasets import fault
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter, Player, ladder, slider, switch
-from course_lib.plots import relocation
+from course_lib._moved import forward_moved
 from course_lib.solvers import cross_correlation, double_difference
-from course_lib.solvers.geiger import derivatives, geiger_many, predict
-from course_lib.solvers.pairs import neighbour_pairs
+from course_lib.solvers.geiger import derivatives, predict
+from eqcourse.lessons.datasets import fault
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter, Player, ladder, slider, switch
+from eqcourse.lessons.figures import relocation
+from eqcourse.locator.geiger import geiger_many
+from eqcourse.locator.pairs import neighbour_pairs
 
 _EVENTS = 36  # few enough for a dense A to follow a slider
 
@@ -157,4 +159,4 @@ class SlidingExplorer(Explorer):
         return window, record, self.by[0](window, record)
 
 
-__getattr__ = _first_edition.names(__name__)
+__getattr__ = forward_moved(__name__)

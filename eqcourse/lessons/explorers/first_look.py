@@ -11,14 +11,14 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from course_lib import plots
-from course_lib.datasets import unterhaching
-from course_lib.explorers._scene import GRASS, SceneExplorer
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import slider
 from course_lib.picks import Picks
-from course_lib.plots import _place
-from course_lib.solvers.geiger import geiger
 from course_lib.velocity import HalfSpace
+from eqcourse.lessons.datasets import unterhaching
+from eqcourse.lessons.explorers._scene import GRASS, SceneExplorer
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import slider
+from eqcourse.lessons.figures import _place
+from eqcourse.locator.geiger import geiger
 
 # The block, as (x, y, depth) from its centre. The ground is at the top, 8 above the centre.
 _CORNERS = [-20, -12, -8], [20, 12, 8]

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from course_lib import forward, plots
 from course_lib._arrays import FloatArray
-from course_lib.explorers._scene import SceneExplorer
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter, Player, choice, slider
 from course_lib.picks import Picks
 from course_lib.solvers.geiger import derivatives, least_squares_step, locate, predict
 from course_lib.stations import Stations
 from course_lib.synthetic import synthetic_picks
 from course_lib.velocity import HalfSpace
+from eqcourse.lessons.explorers._scene import SceneExplorer
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter, Player, choice, slider
 
 _NETWORK = Stations(x=[-18, -6, 14, 20, 3, -12], y=[-8, 17, 15, -6, -19, 3], codes="ABCDEF")
 _MODEL = HalfSpace(6.0, 3.5)

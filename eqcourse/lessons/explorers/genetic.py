@@ -8,15 +8,16 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.random import Generator
 
-from course_lib import _first_edition, plots
+from course_lib import plots
 from course_lib._arrays import FloatArray
-from course_lib.datasets import thirty_stations
-from course_lib.datasets.thirty_stations import BOUNDS, MODEL, SPEED, TRUTH
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter, Player, ladder, slider
-from course_lib.plots import search as drawings
+from course_lib._moved import forward_moved
 from course_lib.solvers.genetic import evolve
-from course_lib.solvers.search import Objective
+from eqcourse.lessons.datasets import thirty_stations
+from eqcourse.lessons.datasets.thirty_stations import BOUNDS, MODEL, SPEED, TRUTH
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter, Player, ladder, slider
+from eqcourse.lessons.figures import search as drawings
+from eqcourse.locator.search import Objective
 
 _GENERATIONS = 40
 _KICK = 0.1  # the size of a mutation, as in the lesson
@@ -97,4 +98,4 @@ class BreedingExplorer(Explorer):
         return populations, misfits, np.minimum.accumulate(drawn.min(axis=1))
 
 
-__getattr__ = _first_edition.names(__name__)
+__getattr__ = forward_moved(__name__)

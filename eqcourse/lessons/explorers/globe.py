@@ -10,14 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from course_lib._arrays import FloatArray
-from course_lib.datasets import spitak
-from course_lib.earth import travel_time_curve
 from course_lib.errors import InputError
-from course_lib.explorers import controls
-from course_lib.explorers.base import Explorer
 from course_lib.plots import COLOURS, LOOKS, legend
-from course_lib.plots.globe import Globe, blank_globe
 from course_lib.solvers import distant
+from eqcourse.lessons.datasets import spitak
+from eqcourse.lessons.explorers import controls
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.figures.globe import Globe, blank_globe
+from eqcourse.locator.ak135 import travel_time_curve
+from eqcourse.locator.distant import DistantLocation, _in_words, _places
 
 _CIRCLES: list[dict[str, Any]] = [
     {"color": COLOURS[colour], "linestyle": dashes, "linewidth": 2}
@@ -118,11 +119,11 @@ class GlobeExplorer(_Turning):
     alt = "A globe with the stations, the epicentre that was found, and the routes between them."
     size = (7.0, 4.6)
 
-    def __init__(self, found: distant.DistantLocation) -> None:
-        if not isinstance(found, distant.DistantLocation):
+    def __init__(self, found: DistantLocation) -> None:
+        if not isinstance(found, DistantLocation):
             raise InputError("GlobeExplorer shows an answer: give it locate_distant(picks).")
         picks, self._epicentre = found.picks, (found.latitude, found.longitude)
-        self._stations = dict(zip(picks.codes.tolist(), distant._places(picks), strict=True))
+        self._stations = dict(zip(picks.codes.tolist(), _places(picks), strict=True))
         p, s = travel_time_curve("P", found.depth), travel_time_curve("S", found.depth)
         self._radii = {}
         for code in self._stations:
@@ -155,4 +156,4 @@ class GlobeExplorer(_Turning):
                 globe.label(place, code)
             if self["circles"] and code in self._radii:
                 globe.circle(place, self._radii[code], **_CIRCLES[1] | {"linewidth": 1.3})
-        return f"Epicentre {distant._in_words(*self._epicentre)}. Drag the globe to turn it."
+        return f"Epicentre {_in_words(*self._epicentre)}. Drag the globe to turn it."

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 
 from course_lib import plots
 from course_lib._arrays import FloatArray
-from course_lib.datasets import menke
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter, Player, ladder, slider, switch, view
 from course_lib.picks import Picks
 from course_lib.solvers import joint
 from course_lib.solvers.geiger import predict
+from eqcourse.lessons.datasets import menke
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter, Player, ladder, slider, switch, view
 
 _ITERATIONS, _MOST_EVENTS = 10, 40
 _NEAREST_KM, _FARTHEST_KM = 0.01, 1000

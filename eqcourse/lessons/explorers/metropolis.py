@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from course_lib import plots
 from course_lib._arrays import FloatArray
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter, Player, ladder, slider
-from course_lib.plots.uncertainty import regions
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter, Player, ladder, slider
+from eqcourse.lessons.figures.uncertainty import regions
 
 _STEPS = 1000
 _SINGLE_STEPS, _SECONDS_FOR_EACH = 15, 0.35

@@ -6,13 +6,15 @@ from functools import lru_cache
 import numpy as np
 from matplotlib.figure import Figure
 
-from course_lib import _first_edition, plots
+from course_lib import plots
 from course_lib._arrays import FloatArray
-from course_lib.datasets import station_line
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter, Player, slider
-from course_lib.plots import search as drawings
-from course_lib.solvers.search import Bounds, Misfit
+from course_lib._moved import forward_moved
+from course_lib.solvers.monte_carlo import Misfit
+from eqcourse.lessons.datasets import station_line
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter, Player, slider
+from eqcourse.lessons.figures import search as drawings
+from eqcourse.locator.search import Bounds
 
 _MOST_DRAWS = 1000
 _TRIAL = {"color": plots.COLOURS["ink"], "linestyle": "none", "marker": ".", "markersize": 3}
@@ -83,4 +85,4 @@ class RandomSearchExplorer(Explorer):
         return rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])]  # each only once
 
 
-__getattr__ = _first_edition.names(__name__)
+__getattr__ = forward_moved(__name__)

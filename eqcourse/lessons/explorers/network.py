@@ -8,14 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from course_lib import plots
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import choice, slider, switch
-from course_lib.plots import _ellipses
-from course_lib.plots.uncertainty import error_bar, error_map
 from course_lib.solvers.geiger import derivatives
 from course_lib.stations import Stations
-from course_lib.uncertainty import azimuthal_gap, ellipse_axes, expected_error, linear_covariance
+from course_lib.uncertainty import azimuthal_gap, ellipse_axes, linear_covariance
 from course_lib.velocity import HalfSpace
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import choice, slider, switch
+from eqcourse.lessons.figures import _ellipses
+from eqcourse.lessons.figures.uncertainty import error_bar, error_map
+from eqcourse.locator.network_errors import expected_error
 
 _SPEEDS = 6.0, 3.5
 _MODEL = HalfSpace(*_SPEEDS)

@@ -12,17 +12,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from course_lib import files, plots
-from course_lib.datasets import rhine
+from course_lib import plots
 from course_lib.errors import CourseWarning, InputError
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import choice, slider, switch
-from course_lib.picking import UNCERTAINTY, bandpass
 from course_lib.picks import Picks
-from course_lib.plots._rhine import landmarks
-from course_lib.plots.waveforms import close_map, scaled_trace
-from course_lib.solvers.geiger import geiger
 from course_lib.velocity import HalfSpace, VelocityModel
+from eqcourse.lessons.datasets import rhine
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import choice, slider, switch
+from eqcourse.lessons.figures._rhine import landmarks
+from eqcourse.lessons.figures.waveforms import close_map, scaled_trace
+from eqcourse.locator import files
+from eqcourse.locator.geiger import geiger
+from eqcourse.locator.picking import UNCERTAINTY, bandpass
 
 _Key = tuple[str, str, str]  # event, station, phase
 _Times = dict[_Key, float]

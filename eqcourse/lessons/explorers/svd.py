@@ -8,15 +8,17 @@ from matplotlib.figure import Figure
 
 from course_lib import plots
 from course_lib._arrays import FloatArray
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter, Player, choice, ladder, slider, switch
 from course_lib.forward import jacobian, residuals
-from course_lib.plots import _svd
 from course_lib.solvers import svd
-from course_lib.solvers.geiger import derivatives, geiger, locate, predict
+from course_lib.solvers.geiger import derivatives, locate, predict
 from course_lib.stations import Stations
 from course_lib.synthetic import synthetic_picks
 from course_lib.velocity import HalfSpace
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter, Player, choice, ladder, slider, switch
+from eqcourse.lessons.figures import _svd
+from eqcourse.locator.geiger import geiger
+from eqcourse.locator.svd import decompose, svd_step
 
 _MODEL = HalfSpace(6.0, 3.5)
 _TRUTH = np.array([4.0, -3.0, 10.0, 0.0])
@@ -89,7 +91,7 @@ class ValleyExplorer(Explorer):
         self._map.plot(self["x"], self["y"], **_NINTH)
         fits = _svd.valley(self._valley, times, forward, _TRUTH, _SIGMA)
         _svd.valley_path(self._valley, history)
-        weakest = svd.decompose(forward(_TRUTH)[1]).s[-1]
+        weakest = decompose(forward(_TRUTH)[1]).s[-1]
         depth = history[-1, 2]
         ending = f"{depth:z.1f} km" if 0 <= depth <= 50 else "off the picture"
         return (
@@ -151,7 +153,7 @@ class SvdExplorer(Explorer):
         start = np.array([0.0, 0.0, self["depth"], 0.0])
 
         G = jacobian(start, exact, _MODEL)
-        parts = svd.decompose(G)
+        parts = decompose(G)
         V = parts.V[:, : min(keep, parts.rank)]  # the step is sought along these directions only
         inverse = V @ self._inverse(G @ V, damping)
         cloud = start + (residuals(start, exact, _MODEL) + errors) @ inverse.T
@@ -160,7 +162,7 @@ class SvdExplorer(Explorer):
             _MODEL,
             start,
             safeguard=False,
-            step=partial(svd.svd_step, damping=damping, keep=keep),
+            step=partial(svd_step, damping=damping, keep=keep),
             max_iterations=_STEPS,
         )
 

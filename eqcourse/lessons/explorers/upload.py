@@ -9,17 +9,17 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from course_lib._doubts import warn_of_doubts
-from course_lib._locating import choose_model, locate_all
 from course_lib._tables import html_table
 from course_lib.errors import CourseWarning, InputError
-from course_lib.explorers._file_button import LARGEST_BYTES, FileButton
-from course_lib.explorers._still import show_panel
-from course_lib.files import format_results, read_bulletin, read_model
-from course_lib.files._output.results import summary
 from course_lib.location import Location
 from course_lib.plots.page import blank_figure, pixels, render, still
-from course_lib.plots.report import report_picture
+from eqcourse.lessons.explorers._file_button import LARGEST_BYTES, FileButton
+from eqcourse.lessons.explorers._still import show_panel
+from eqcourse.lessons.figures.report import report_picture
+from eqcourse.locator._locating import choose_model, locate_all
+from eqcourse.locator._warnings import warn_of_doubts
+from eqcourse.locator.files import format_results, read_bulletin, read_model
+from eqcourse.locator.files._output.results import summary
 
 _MOST_ROWS = 20
 _MOST_WARNINGS = 200

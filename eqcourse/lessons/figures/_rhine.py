@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from course_lib._arrays import FloatArray
-from course_lib.datasets import rhine
-from course_lib.picking import Seismogram
 from course_lib.picks import Picks
 from course_lib.plots.maps import map_axes, stations
 from course_lib.plots.style import COLOURS, LOOKS
-from course_lib.plots.waveforms import scaled_trace
+from eqcourse.lessons.datasets import rhine
+from eqcourse.lessons.figures.waveforms import scaled_trace
+from eqcourse.locator.picking import Seismogram
 
 _COUNTRIES = {"GERMANY": (110, 80), "FRANCE": (-265, -235), "BELGIUM": (-295, 35)}
 _NAME_SHIFTS = {"Basel": (-4, 0), "Nancy": (-3, 4), "Strasbourg": (-4, -4)}  # points

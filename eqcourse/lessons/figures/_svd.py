@@ -10,7 +10,7 @@ from course_lib._arrays import FloatArray
 from course_lib.plots.maps import map_axes, mark, section_axes
 from course_lib.plots.style import COLOURS, LOOKS
 from course_lib.solvers.geiger import Forward
-from course_lib.solvers.svd import decompose
+from eqcourse.locator.svd import decompose
 
 _SHADE = "#BFE0F5"
 VALLEY = ("fits the picks", {"color": _SHADE, "linewidth": 10, "solid_capstyle": "butt"})

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from course_lib._arrays import FloatArray
-from course_lib.plots._place import GUIDE
 from course_lib.plots.maps import mark, section_axes
 from course_lib.plots.style import COLOURS, LOOKS, plain
-from course_lib.solvers.circles import Pairs, WadatiLine
 from course_lib.stations import Stations
+from eqcourse.lessons.figures._place import GUIDE
+from eqcourse.locator.circles import Pairs, WadatiLine
 
 CIRCLE: dict[str, Any] = {"color": COLOURS["ink"], "linewidth": 1.4}
 _CHORD: dict[str, Any] = {"color": COLOURS["purple"], "linewidth": 1.6, "linestyle": "-."}

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from course_lib import _first_edition
 from course_lib._arrays import FloatArray
+from course_lib._moved import forward_moved
 from course_lib.picks import Picks
 from course_lib.plots import maps
 from course_lib.plots.style import COLOURS, LOOKS, plain
@@ -63,4 +63,4 @@ def split_move(ax: Axes) -> None:
     ax.text(10.2, 11.2, "a move of 5 km", bbox=paper)
 
 
-__getattr__ = _first_edition.names(__name__)
+__getattr__ = forward_moved(__name__)

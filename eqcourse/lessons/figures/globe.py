@@ -9,10 +9,10 @@ from matplotlib.patches import Circle
 from numpy.typing import ArrayLike
 
 from course_lib._arrays import FloatArray
-from course_lib._material import MATERIAL
-from course_lib.earth import ak135
 from course_lib.plots.style import LOOKS, plain
 from course_lib.solvers.distant import destination, distance_azimuth
+from eqcourse._material import MATERIAL
+from eqcourse.locator.ak135 import ak135
 
 _HALO = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from course_lib import _first_edition
 from course_lib._arrays import FloatArray
+from course_lib._moved import forward_moved
 from course_lib.plots import maps
 from course_lib.plots.style import COLOURS
 from course_lib.stations import Stations
@@ -43,4 +43,4 @@ def delay_maps(axes: Sequence[Axes], stations: Stations, delays: Mapping[str, Fl
     axes[0].figure.colorbar(shading, ax=list(axes), label="delay (s)", shrink=0.75)
 
 
-__getattr__ = _first_edition.names(__name__)
+__getattr__ = forward_moved(__name__)

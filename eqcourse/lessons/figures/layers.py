@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from course_lib import _first_edition
+from course_lib._moved import forward_moved
 from course_lib.plots.maps import mark, section_axes
 from course_lib.plots.style import COLOURS
 
@@ -61,4 +61,4 @@ def two_paths(
         ax.text(x + 0.01 * distance, lower / 2, symbol, va="center")
 
 
-__getattr__ = _first_edition.names(__name__)
+__getattr__ = forward_moved(__name__)

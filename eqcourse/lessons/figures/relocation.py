@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from course_lib import _first_edition
 from course_lib._arrays import FloatArray, IntArray
+from course_lib._moved import forward_moved
 from course_lib.location import Location
 from course_lib.plots.maps import _columns, map_axes, mark, section_axes
 from course_lib.plots.page import figure
@@ -95,4 +95,4 @@ def before_and_after(locations: Sequence[Location], format: str = "png") -> byte
     return file.getvalue()
 
 
-__getattr__ = _first_edition.names(__name__)
+__getattr__ = forward_moved(__name__)

@@ -9,11 +9,12 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from numpy.typing import ArrayLike
 
-from course_lib import _first_edition
+from course_lib._moved import forward_moved
 from course_lib.plots.fit import misfit_map
 from course_lib.plots.maps import map_axes
 from course_lib.plots.style import COLOURS, MISFIT_COLOURS
-from course_lib.solvers.search import Bounds, Misfit
+from course_lib.solvers.monte_carlo import Misfit
+from eqcourse.locator.search import Bounds
 
 _EDGES = 0.01, 0.03, 0.1, 0.3, 1, 3  # of the classes of misfit, in s²
 _SHADES = colormaps[MISFIT_COLOURS](np.linspace(0, 0.75, len(_EDGES) + 1))
@@ -79,4 +80,4 @@ def bands(ax: Axes, x: ArrayLike, runs: dict[str, Any]) -> None:
     ax.set_yscale("log")
 
 
-__getattr__ = _first_edition.names(__name__)
+__getattr__ = forward_moved(__name__)

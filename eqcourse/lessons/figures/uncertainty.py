@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from numpy.typing import ArrayLike
 
-from course_lib import _first_edition
+from course_lib._moved import forward_moved
 from course_lib.plots.maps import mark
 from course_lib.plots.style import COLOURS, MISFIT_COLOURS
 
@@ -52,4 +52,4 @@ def error_bar(axes: Any) -> None:
     axes[0].figure.colorbar(scale, ax=axes, label="expected error (km)", format="%g", shrink=0.95)
 
 
-__getattr__ = _first_edition.names(__name__)
+__getattr__ = forward_moved(__name__)

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from course_lib import _first_edition
 from course_lib._arrays import FloatArray
+from course_lib._moved import forward_moved
 from course_lib.plots.maps import map_axes, stations
 from course_lib.plots.style import COLOURS, plain
 from course_lib.stations import Stations
@@ -54,4 +54,4 @@ def _groups(places: FloatArray, codes: Iterable[str], within: float) -> dict[flo
     return {float(np.mean([p for p, _ in g])): [code for _, code in g] for g in groups}
 
 
-__getattr__ = _first_edition.names(__name__)
+__getattr__ = forward_moved(__name__)

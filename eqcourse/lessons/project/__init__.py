@@ -6,9 +6,9 @@ that holds the source. It returns ``m``, or ``m, C`` with a covariance. ``m`` is
 origin time), or (x, y, origin time) where the depth is held.
 """
 
-from course_lib.project._file import write
-from course_lib.project._ladder import climb
-from course_lib.project._problem import problem
-from course_lib.project._real import real_earthquakes
+from eqcourse.lessons.project._file import write
+from eqcourse.lessons.project._ladder import climb
+from eqcourse.lessons.project._problem import problem
+from eqcourse.lessons.project._real import real_earthquakes
 
 __all__ = ["climb", "problem", "real_earthquakes", "write"]

@@ -10,12 +10,12 @@ from os import PathLike
 from types import CodeType
 from typing import Any
 
-from course_lib.checks._builds import builds
-from course_lib.checks._recall import saved
-from course_lib.checks._use import InUse, say
-from course_lib.checks.base import Verdict
 from course_lib.errors import InputError
-from course_lib.project._problem import Locator
+from eqcourse.lessons.checks._builds import builds
+from eqcourse.lessons.checks._recall import saved
+from eqcourse.lessons.checks._use import InUse, say
+from eqcourse.lessons.checks.base import Verdict
+from eqcourse.lessons.project._problem import Locator
 
 _ALLOWED = {"numpy", "scipy", *sys.stdlib_module_names}
 _LOADS = "LOAD_GLOBAL", "LOAD_NAME"
@@ -97,7 +97,7 @@ class _Parts:
         elif line := _import_line(name, value):
             self.imports.add(line)
         elif inspect.isfunction(value):
-            if value.__module__.startswith("course_lib"):
+            if value.__module__.startswith(("course_lib", "eqcourse")):
                 _check_import(value.__module__)
             self._function(name, value, _source(value))
         else:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from course_lib._arrays import count
-from course_lib.checks._use import say
-from course_lib.checks.base import Verdict
 from course_lib.errors import InputError
-from course_lib.project import _pictures
-from course_lib.project._problem import LocatorOrFile, Problem, as_function
-from course_lib.project._rungs import RUNGS, Result
+from eqcourse.lessons.checks._use import say
+from eqcourse.lessons.checks.base import Verdict
+from eqcourse.lessons.project import _pictures
+from eqcourse.lessons.project._problem import LocatorOrFile, Problem, as_function
+from eqcourse.lessons.project._rungs import RUNGS, Result
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,7 +8,7 @@ from matplotlib.patches import Circle, Rectangle
 
 from course_lib import plots
 from course_lib._arrays import FloatArray
-from course_lib.project._rungs import COVERAGE, Attempt, Result, radius
+from eqcourse.lessons.project._rungs import COVERAGE, Attempt, Result, radius
 
 _BOX: dict[str, Any] = {"facecolor": "0.94", "edgecolor": "0.7", "zorder": 0, "label": "box"}
 _ALARM = plots.COLOURS["orange"]

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from course_lib._arrays import FloatArray, positive
-from course_lib.checks._advice import explain
-from course_lib.checks._time_limit import within
-from course_lib.checks._use import _ShortText
 from course_lib.errors import InputError
 from course_lib.forward import jacobian, residuals, travel_times
 from course_lib.picks import Picks
 from course_lib.solvers.geiger import Forward
 from course_lib.velocity import VelocityModel
+from eqcourse.lessons.checks._advice import explain
+from eqcourse.lessons.checks._time_limit import within
+from eqcourse.lessons.checks._use import _ShortText
 
 Locator = Callable[..., Any]
 LocatorOrFile = Locator | str | PathLike[str]

@@ -12,15 +12,17 @@ from pyproj import Geod
 from course_lib import plots
 from course_lib._arrays import FloatArray
 from course_lib._tables import html_table
-from course_lib.checks._use import say
-from course_lib.checks.base import Verdict
-from course_lib.datasets import rhine, spitak, unterhaching
 from course_lib.picks import Picks
-from course_lib.plots._place import fitted_map, towns
-from course_lib.plots._rhine import landmarks
-from course_lib.plots.globe import spitak_map
-from course_lib.project._pictures import answer
-from course_lib.project._problem import (
+from course_lib.solvers.geiger import locate, robust_step
+from course_lib.velocity import VelocityModel
+from eqcourse.lessons.checks._use import say
+from eqcourse.lessons.checks.base import Verdict
+from eqcourse.lessons.datasets import rhine, spitak, unterhaching
+from eqcourse.lessons.figures._place import fitted_map, towns
+from eqcourse.lessons.figures._rhine import landmarks
+from eqcourse.lessons.figures.globe import spitak_map
+from eqcourse.lessons.project._pictures import answer
+from eqcourse.lessons.project._problem import (
     LIMIT_S,
     LocatorOrFile,
     Problem,
@@ -29,8 +31,7 @@ from course_lib.project._problem import (
     ask,
     problem,
 )
-from course_lib.solvers.geiger import geiger, locate, robust_step
-from course_lib.velocity import VelocityModel
+from eqcourse.locator.geiger import geiger
 
 _REAL_LIMIT_S = 4 * LIMIT_S  # layers and a sphere make the forward problem slower
 _LOST_KM = 1000

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.random import Generator
 
 from course_lib._arrays import FloatArray
-from course_lib.checks.base import Verdict
-from course_lib.project._problem import LIMIT_S, Locator, Problem, Reply, ask, at_depth
 from course_lib.solvers.geiger import derivatives, predict
+from eqcourse.lessons.checks.base import Verdict
+from eqcourse.lessons.project._problem import LIMIT_S, Locator, Problem, Reply, ask, at_depth
 
 _VP, _VS = 6.0, 3.5
 _DEEPEST_KM = 24.0

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray
 from course_lib.picks import Picks, Receivers
-from course_lib.solvers._network import Layout
 from course_lib.velocity import VelocityModel
+from eqcourse.locator._network import Layout
 
 
 class Batch(NamedTuple):

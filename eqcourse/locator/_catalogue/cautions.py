@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray
-from course_lib.solvers._catalogue.batch import Batch
-from course_lib.solvers._errors import DEPTH
-from course_lib.solvers._network import Layout
-from course_lib.solvers._status import AS_GOOD
 from course_lib.velocity import VelocityModel
+from eqcourse.locator._catalogue.batch import Batch
+from eqcourse.locator._errors import DEPTH
+from eqcourse.locator._network import Layout
+from eqcourse.locator._status import AS_GOOD
 
 RARE = 0.005  # the share of events with honest picks that fail the test of χ²
 # With no uncertainties to test against, an RMS is a blunder's if it is above this many seconds, or

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray
-from course_lib.solvers._catalogue.batch import Batch
-from course_lib.solvers._errors import DEPTH, TIME, cauchy_weights
-from course_lib.solvers._status import RUNAWAY_KM
 from course_lib.velocity import VelocityModel
+from eqcourse.locator._catalogue.batch import Batch
+from eqcourse.locator._errors import DEPTH, TIME, cauchy_weights
+from eqcourse.locator._status import RUNAWAY_KM
 
 OTHERS = np.array([1.0, 1.0, 0.0, 1.0])  # the unknowns other than depth
 _STRIDE_KM = 5.0  # an epicentre that still moves this far is too rough to say anything of depth

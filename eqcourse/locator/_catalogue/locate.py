@@ -7,15 +7,15 @@ from contextlib import contextmanager
 import numpy as np
 
 from course_lib._arrays import FloatArray, IntArray
-from course_lib._progress import progress_bar
 from course_lib.location import Location
 from course_lib.picks import Picks
-from course_lib.solvers._catalogue.batch import Batch
-from course_lib.solvers._catalogue.iteration import Settings, iterate
-from course_lib.solvers._catalogue.results import errors_of, results
-from course_lib.solvers._catalogue.starts import better, given_start, search
-from course_lib.solvers._errors import CAUCHY_SCALE_S
-from course_lib.solvers._plain import no_picks
+from eqcourse._progress import progress_bar
+from eqcourse.locator._catalogue.batch import Batch
+from eqcourse.locator._catalogue.iteration import Settings, iterate
+from eqcourse.locator._catalogue.results import errors_of, results
+from eqcourse.locator._catalogue.starts import better, given_start, search
+from eqcourse.locator._errors import CAUCHY_SCALE_S
+from eqcourse.locator._plain import no_picks
 
 _PICKS_AT_ONCE = 120_000  # enough to hide Python's own time; more only costs memory
 _WORTH_MOVING = 0.02  # a fall in χ² that the straight steps of a profile do not give by accident

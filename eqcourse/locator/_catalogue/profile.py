@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray
-from course_lib.solvers._catalogue.batch import Batch
-from course_lib.solvers._catalogue.iteration import OTHERS, at_fixed_depth
-from course_lib.solvers._errors import DEPTH
-from course_lib.solvers._status import DEEPEST_KM
 from course_lib.velocity import VelocityModel
+from eqcourse.locator._catalogue.batch import Batch
+from eqcourse.locator._catalogue.iteration import OTHERS, at_fixed_depth
+from eqcourse.locator._errors import DEPTH
+from eqcourse.locator._status import DEEPEST_KM
 
 # Lengths, as shares of the distance from the source to a typical station:
 _FIRST_STEP = 0.05  # where depth has no slope, this is short enough to see what lies beyond

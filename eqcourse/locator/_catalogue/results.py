@@ -8,14 +8,14 @@ import numpy as np
 from course_lib._arrays import BoolArray, FloatArray, IntArray
 from course_lib.location import Location
 from course_lib.picks import Picks
-from course_lib.solvers import _status
-from course_lib.solvers._catalogue.batch import Batch
-from course_lib.solvers._catalogue.cautions import cautions
-from course_lib.solvers._catalogue.iteration import Fit, Settings
-from course_lib.solvers._catalogue.profile import profile
-from course_lib.solvers._errors import DEPTH, TIME, cauchy_weights, invert, scatter
-from course_lib.solvers._network import Layout
 from course_lib.uncertainty import _reach
+from eqcourse.locator import _status
+from eqcourse.locator._catalogue.batch import Batch
+from eqcourse.locator._catalogue.cautions import cautions
+from eqcourse.locator._catalogue.iteration import Fit, Settings
+from eqcourse.locator._catalogue.profile import profile
+from eqcourse.locator._errors import DEPTH, TIME, cauchy_weights, invert, scatter
+from eqcourse.locator._network import Layout
 
 _STRAIGHT = 0.3  # in a uniform Earth, a range within this share of the depth is a straight one
 _SAME_ELLIPSE = 0.25  # variances that differ by less than this share cover 93% or more

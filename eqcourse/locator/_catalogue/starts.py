@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from course_lib._arrays import FloatArray, IntArray
-from course_lib.solvers._catalogue.batch import Batch
-from course_lib.solvers._catalogue.iteration import Fit, Settings, iterate
-from course_lib.solvers._errors import DEPTH, TIME
-from course_lib.solvers._network import NARROW, Layout
+from eqcourse.locator._catalogue.batch import Batch
+from eqcourse.locator._catalogue.iteration import Fit, Settings, iterate
+from eqcourse.locator._errors import DEPTH, TIME
+from eqcourse.locator._network import NARROW, Layout
 
 _FEW_DATA = 8  # with no more than twice the unknowns, false minima are common
 _FAR_OUT = 20  # lengths of the network: a fit out there has more likely strayed than arrived

@@ -9,11 +9,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray, column, finite, positive
-from course_lib._differential_times import DifferentialTimes
 from course_lib.errors import InputError
 from course_lib.picks import PHASES, Picks, Receivers
-from course_lib.solvers._catalogue.relocation.channels import channels, shared_picks, uncertainty
 from course_lib.velocity import VelocityModel
+from eqcourse.locator._differential_times import DifferentialTimes
+from eqcourse.locator._relocation.channels import channels, shared_picks, uncertainty
 
 
 class Equations:

@@ -8,14 +8,9 @@ import numpy as np
 
 from course_lib._arrays import FloatArray
 from course_lib.picks import PHASES
-from course_lib.solvers._catalogue.relocation.equations import Equations
-from course_lib.solvers._catalogue.relocation.iteration import (
-    FINEST_S,
-    POSITION,
-    Relocation,
-    scatter,
-)
-from course_lib.solvers._catalogue.relocation.step import Centroid, NormalEquations
+from eqcourse.locator._relocation.equations import Equations
+from eqcourse.locator._relocation.iteration import FINEST_S, POSITION, Relocation, scatter
+from eqcourse.locator._relocation.step import Centroid, NormalEquations
 
 RERUNS = 48  # they give each standard deviation to 10%
 TOLERANCE = 0.03  # of each solve: well below those 10%

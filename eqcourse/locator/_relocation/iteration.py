@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from course_lib._arrays import BoolArray, FloatArray
-from course_lib._progress import progress_bar
-from course_lib.solvers._catalogue.relocation.channels import medians
-from course_lib.solvers._catalogue.relocation.equations import Equations
-from course_lib.solvers._catalogue.relocation.step import Centroid, NormalEquations
-from course_lib.solvers._errors import DEPTH
 from course_lib.velocity import VelocityModel
+from eqcourse._progress import progress_bar
+from eqcourse.locator._errors import DEPTH
+from eqcourse.locator._relocation.channels import medians
+from eqcourse.locator._relocation.equations import Equations
+from eqcourse.locator._relocation.step import Centroid, NormalEquations
 
 POSITION = np.array([1.0, 1.0, 1.0, 0.0])  # the origin time is never damped
 MEDIAN_TO_SIGMA = 1.4826  # for Gaussian noise, σ is this times the median of |noise|

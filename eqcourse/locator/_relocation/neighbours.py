@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from course_lib._arrays import FloatArray, IntArray
 from course_lib.picks import PHASES, Picks
-from course_lib.solvers._catalogue.relocation.channels import channels
+from eqcourse.locator._relocation.channels import channels
 
 NEIGHBOURS = 10  # each event is then tied many times over, and the rows grow only as the events
 # Nearest neighbours alone can leave a tight group hanging from the rest by a few pairs. So each

@@ -9,14 +9,14 @@ from course_lib._arrays import BoolArray
 from course_lib._clocks import without_clock_errors
 from course_lib.location import Location
 from course_lib.picks import Picks
-from course_lib.solvers._catalogue.relocation.errors import relative_errors
-from course_lib.solvers._catalogue.relocation.iteration import Relocation
-from course_lib.solvers._catalogue.relocation.starts import Starts
-from course_lib.solvers._catalogue.relocation.step import own_blocks
-from course_lib.solvers._errors import DEPTH, invert
-from course_lib.solvers._status import CAUTIONS, LOCATED, verdict
 from course_lib.uncertainty import _reach
 from course_lib.velocity import VelocityModel
+from eqcourse.locator._errors import DEPTH, invert
+from eqcourse.locator._relocation.errors import relative_errors
+from eqcourse.locator._relocation.iteration import Relocation
+from eqcourse.locator._relocation.starts import Starts
+from eqcourse.locator._relocation.step import own_blocks
+from eqcourse.locator._status import CAUTIONS, LOCATED, verdict
 
 _MOSTLY = 0.5  # with more outliers than this, the fit may have followed the wrong times
 

@@ -13,17 +13,17 @@ from course_lib._arrays import BoolArray, FloatArray, IntArray, finite
 from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
-from course_lib.solvers._catalogue.batch import Batch
-from course_lib.solvers._catalogue.iteration import Settings, iterate
-from course_lib.solvers._catalogue.locate import _groups
-from course_lib.solvers._catalogue.relocation.channels import channels, medians, uncertainty
-from course_lib.solvers._catalogue.relocation.iteration import CAUCHY_WIDTH, robust_sigma
-from course_lib.solvers._catalogue.relocation.neighbours import NEIGHBOURS
-from course_lib.solvers._catalogue.starts import given_start
-from course_lib.solvers._errors import DEPTH
-from course_lib.solvers._status import AS_GOOD
-from course_lib.solvers.geiger import geiger_many
 from course_lib.velocity import VelocityModel
+from eqcourse.locator._catalogue.batch import Batch
+from eqcourse.locator._catalogue.iteration import Settings, iterate
+from eqcourse.locator._catalogue.locate import _groups
+from eqcourse.locator._catalogue.starts import given_start
+from eqcourse.locator._errors import DEPTH
+from eqcourse.locator._relocation.channels import channels, medians, uncertainty
+from eqcourse.locator._relocation.iteration import CAUCHY_WIDTH, robust_sigma
+from eqcourse.locator._relocation.neighbours import NEIGHBOURS
+from eqcourse.locator._status import AS_GOOD
+from eqcourse.locator.geiger import geiger_many
 
 FEWEST_FOR_A_TERM = 5  # the median of fewer residuals at a station is too much one event's own
 TRIAL_QUANTILES = 0.1, 0.5, 0.9  # of the catalogue's depths: where events are known to happen

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import bsr_array, csr_array
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray
-from course_lib.solvers._catalogue.relocation.equations import Equations
+from eqcourse.locator._relocation.equations import Equations
 
 MOST_SOLVER_STEPS = 100  # for each linearisation; the next one carries on from there
 _PADDING = 1e-4  # of a block: it changes how soon the solution is reached, and not what it is

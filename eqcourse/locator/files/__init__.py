@@ -11,11 +11,17 @@
 `_output` writes files.
 """
 
-from course_lib.files._formats.correlations import read_correlations
-from course_lib.files._formats.model_table import read_model
-from course_lib.files._output.results import format_results, write_results
-from course_lib.files._output.write import write_picks, write_stations
-from course_lib.files._read import Bulletin, read_bulletin, read_events, read_picks, read_stations
+from eqcourse.locator.files._formats.correlations import read_correlations
+from eqcourse.locator.files._formats.model_table import read_model
+from eqcourse.locator.files._output.results import format_results, write_results
+from eqcourse.locator.files._output.write import write_picks, write_stations
+from eqcourse.locator.files._read import (
+    Bulletin,
+    read_bulletin,
+    read_events,
+    read_picks,
+    read_stations,
+)
 
 __all__ = [
     "Bulletin",

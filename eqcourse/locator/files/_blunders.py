@@ -3,9 +3,9 @@
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.files._decode import quoted, warn
-from course_lib.files._readings import Readings
-from course_lib.files._sites import Sites
+from eqcourse.locator.files._decode import quoted, warn
+from eqcourse.locator.files._readings import Readings
+from eqcourse.locator.files._sites import Sites
 
 _FAR_KM = 300.0  # beyond a local network
 _SOUND_KM_S = 0.3  # no P wave in the ground is slower than sound in air

@@ -6,12 +6,12 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from course_lib._arrays import FloatArray, IntArray
-from course_lib.files._readings import Readings
-from course_lib.files._sites import Sites
-from course_lib.files._tables.times import Kind
 from course_lib.geography import Projection
 from course_lib.picks import Picks, Reference, _split_into_events
 from course_lib.stations import Stations
+from eqcourse.locator.files._readings import Readings
+from eqcourse.locator.files._sites import Sites
+from eqcourse.locator.files._tables.times import Kind
 
 _ONE_MAP_KM = 300.0  # within this of its centre, a map stretches distances by under 0.04%
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

@@ -7,17 +7,17 @@ import numpy as np
 
 from course_lib._arrays import FloatArray, positive
 from course_lib.errors import InputError
-from course_lib.files import _events, _formats
-from course_lib.files._decode import File, load, quoted, warn, warn_if_garbled
-from course_lib.files._formats import pick_table
-from course_lib.files._formats.tables import Tables
-from course_lib.files._readings import Readings
-from course_lib.files._screen import screen
-from course_lib.files._sites import Site, Sites
-from course_lib.files._tables.named_columns import Columns
 from course_lib.picks import Picks
 from course_lib.stations import Stations
 from course_lib.velocity import DEFAULT_VPVS, HalfSpace
+from eqcourse.locator.files import _events, _formats
+from eqcourse.locator.files._decode import File, load, quoted, warn, warn_if_garbled
+from eqcourse.locator.files._formats import pick_table
+from eqcourse.locator.files._formats.tables import Tables
+from eqcourse.locator.files._readings import Readings
+from eqcourse.locator.files._screen import screen
+from eqcourse.locator.files._sites import Site, Sites
+from eqcourse.locator.files._tables.named_columns import Columns
 
 
 class Bulletin(NamedTuple):

@@ -12,8 +12,8 @@ import numpy as np
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray
 from course_lib.errors import InputError
-from course_lib.files._decode import warn
-from course_lib.files._tables.times import Kind
+from eqcourse.locator.files._decode import warn
+from eqcourse.locator.files._tables.times import Kind
 
 CLASS_WEIGHTS = {"0": 1.0, "1": 0.75, "2": 0.5, "3": 0.25, "4": 0.0}  # the usual quality classes
 _MOST_WARNINGS = 25  # of one kind; the rest are counted

@@ -8,11 +8,11 @@ import numpy as np
 
 from course_lib._arrays import FloatArray, IntArray
 from course_lib.errors import InputError
-from course_lib.files._blunders import warn_of_blunders
-from course_lib.files._decode import misreadings, quoted, squeezed, warn
-from course_lib.files._readings import Readings, warn_of_each
-from course_lib.files._sites import Sites
 from course_lib.picks import PHASES
+from eqcourse.locator.files._blunders import warn_of_blunders
+from eqcourse.locator.files._decode import misreadings, quoted, squeezed, warn
+from eqcourse.locator.files._readings import Readings, warn_of_each
+from eqcourse.locator.files._sites import Sites
 
 _DAY = 86400.0
 _LONGEST_EVENT_S = 1800.0

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from course_lib.errors import InputError
-from course_lib.files._decode import quoted
+from eqcourse.locator.files._decode import quoted
 
 
 class Site(NamedTuple):

@@ -6,10 +6,10 @@ from contextlib import chdir
 from importlib.metadata import distribution
 from pathlib import Path
 
-from course_lib._material import MATERIAL, holds_solutions
-from course_lib.commands._copies import student_files
-from course_lib.commands._lessons import find_lesson, lessons_here
 from course_lib.errors import InputError
+from eqcourse._material import MATERIAL, holds_solutions
+from eqcourse.teach._copies import student_files
+from eqcourse.teach._lessons import find_lesson, lessons_here
 
 # A page of docs/ that is named nowhere here is for teachers.
 _FOR_STUDENTS = "glossary", "troubleshooting"

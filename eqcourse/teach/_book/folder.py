@@ -5,8 +5,8 @@ import os
 import shutil
 from pathlib import Path
 
-from course_lib._whole_file import write_whole
 from course_lib.errors import InputError
+from eqcourse._whole_file import write_whole
 
 _RECORD = ".eqcourse-book"
 _HEADING = "The files that `eqcourse book` made here. The next build replaces these, and no others."

@@ -15,9 +15,9 @@ from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
 from course_lib.errors import InputError
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Player
 from course_lib.plots.page import pixels
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Player
 
 _MOST_FRAMES = 25  # four a second when played; the time of a build grows with this
 _SLIDERS = Player, widgets.IntSlider, widgets.FloatSlider, widgets.SelectionSlider

@@ -15,10 +15,10 @@ import nbformat
 from nbformat.v4 import new_markdown_cell, new_output
 from PIL import Image
 
-from course_lib.commands._book.contents import is_optional
-from course_lib.commands._book.frames import Film
-from course_lib.commands._book.prose import adapted
 from course_lib.errors import CourseWarning, InputError
+from eqcourse.teach._book.contents import is_optional
+from eqcourse.teach._book.frames import Film
+from eqcourse.teach._book.prose import adapted
 
 _CHECKED = re.compile(r"\bchecks\.\w")
 

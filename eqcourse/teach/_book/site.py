@@ -14,8 +14,8 @@ from sphinx.application import Sphinx
 from sphinx.util.console import strip_escape_sequences
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
-from course_lib.commands._book import contents, frames, notebook, prose, reference
 from course_lib.errors import CourseWarning
+from eqcourse.teach._book import contents, frames, notebook, prose, reference
 
 _MOST_PROCESSES = 4  # each holds a running lesson, of some 300 MB
 _TITLE = "How to locate an earthquake"

@@ -4,8 +4,8 @@ This package holds no solution, hidden test or marking guide. The teacher's side
 (setting up and collecting) and `grading` (additions to nbgrader).
 """
 
-from course_lib.homework.checking import NotYet, call, expect, expect_form, hidden_test
-from course_lib.homework.problems import (
+from eqcourse.teach.homework.checking import NotYet, call, expect, expect_form, hidden_test
+from eqcourse.teach.homework.problems import (
     blast_and_earthquake,
     drifting_clocks,
     explosions,

@@ -14,8 +14,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from course_lib.errors import InputError
-from course_lib.files._decode import tidy
-from course_lib.homework._people import CANVAS, MOODLE, Person
+from eqcourse.locator.files._decode import tidy
+from eqcourse.teach.homework._people import CANVAS, MOODLE, Person
 
 MOST_BYTES = 50_000_000  # of one notebook
 MOST_UNPACKED_BYTES = 1_000_000_000

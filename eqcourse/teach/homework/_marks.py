@@ -9,9 +9,9 @@ from nbgrader.api import MissingEntry
 from nbgrader.converters import Autograde
 from tqdm import tqdm
 
-from course_lib.homework import _nbgrader, _notebooks
-from course_lib.homework._people import MOODLE
-from course_lib.homework._register import Register, digest
+from eqcourse.teach.homework import _nbgrader, _notebooks
+from eqcourse.teach.homework._people import MOODLE
+from eqcourse.teach.homework._register import Register, digest
 
 
 @dataclass

@@ -13,7 +13,7 @@ from nbgrader.coursedir import CourseDirectory
 from traitlets.config import Config, PyFileConfigLoader
 
 from course_lib.errors import InputError
-from course_lib.homework._register import CONFIG, require_course
+from eqcourse.teach.homework._register import CONFIG, require_course
 
 
 class _Complaints(logging.Handler):

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from course_lib.errors import InputError
-from course_lib.files._decode import load, squeezed
-from course_lib.files._tables.workbook import sheets
+from eqcourse.locator.files._decode import load, squeezed
+from eqcourse.locator.files._tables.workbook import sheets
 
 CANVAS, MOODLE = "Canvas", "Moodle"
 

@@ -11,12 +11,12 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from course_lib._material import holds_solutions
-from course_lib._whole_file import write_whole
 from course_lib.errors import InputError
-from course_lib.homework import _notebooks
-from course_lib.homework._people import CANVAS, Person, find
-from course_lib.homework._seeds import plain_identifier
+from eqcourse._material import holds_solutions
+from eqcourse._whole_file import write_whole
+from eqcourse.teach.homework import _notebooks
+from eqcourse.teach.homework._people import CANVAS, Person, find
+from eqcourse.teach.homework._seeds import plain_identifier
 
 CONFIG = "nbgrader_config.py"
 

@@ -10,11 +10,11 @@ from nbconvert import NotebookExporter
 from nbgrader.converters import GenerateFeedback
 
 from course_lib.errors import InputError
-from course_lib.files._output.write import csv_text, text_cell
-from course_lib.homework import _feedback, _nbgrader, _notebooks
-from course_lib.homework._marks import Marks, read_marks
-from course_lib.homework._people import CANVAS, MOODLE
-from course_lib.homework._register import Register, write_new
+from eqcourse.locator.files._output.write import csv_text, text_cell
+from eqcourse.teach.homework import _feedback, _nbgrader, _notebooks
+from eqcourse.teach.homework._marks import Marks, read_marks
+from eqcourse.teach.homework._people import CANVAS, MOODLE
+from eqcourse.teach.homework._register import Register, write_new
 
 
 def hand_back(register: Register, unfinished: bool = False) -> tuple[list[Path], list[str]]:

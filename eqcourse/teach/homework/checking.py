@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from course_lib.checks._advice import outside_data
-from course_lib.checks.base import Function, compare
-from course_lib.homework._seeds import generator
+from eqcourse.lessons.checks._advice import outside_data
+from eqcourse.lessons.checks.base import Function, compare
+from eqcourse.teach.homework._seeds import generator
 
 # Packages that would do a task for the student, and the parts of ours that only hold data.
-_READY_MADE = ("course_lib.", "scipy.optimize.", "emcee.", "obspy.")
+_READY_MADE = ("course_lib.", "eqcourse.", "scipy.optimize.", "emcee.", "obspy.")
 _DATA_TYPES = ("course_lib.picks", "course_lib.stations")
+_IMPORTING = ("importlib", "_frozen_importlib", "course_lib._moved")
 _BLANK = "Not tried yet. Put your code in place of the `raise` line above, and run both cells."
 _SLIP_TOLERANCE = 1e-3  # so that a sheet can give a wrong answer to four figures
 
@@ -33,7 +34,8 @@ def call(function: Function, *arguments: Any, allow: Collection[str] = ()) -> An
     """What `function` returns, provided that it does the work itself.
 
     Every Python function that starts meanwhile is watched, so no other name for a function of
-    `course_lib`, `scipy.optimize`, emcee or ObsPy hides it. `allow` names those that may be used.
+    `course_lib`, `eqcourse`, `scipy.optimize`, emcee or ObsPy hides it. `allow` names those that
+    may be used.
 
     Examples
     --------
@@ -80,7 +82,7 @@ def _entry(frame: FrameType, top: FrameType) -> FrameType | None:
     entry = None
     caller: FrameType | None = frame
     while caller is not None and caller is not top:
-        if _module(caller).startswith(("importlib.", "_frozen_importlib")):
+        if _module(caller).startswith(_IMPORTING):
             entry = None
         elif _module(caller).startswith(_READY_MADE) and caller.f_code.co_name != "__getattr__":
             entry = caller

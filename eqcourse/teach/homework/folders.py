@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from course_lib.errors import CourseWarning, InputError
-from course_lib.homework import _inbox, _notebooks
-from course_lib.homework._inbox import Item
-from course_lib.homework._notebooks import cell_name
-from course_lib.homework._people import CANVAS, MOODLE, Person, find, read_class_list
-from course_lib.homework._register import CONFIG, Register, digest, require_course, write_new
+from eqcourse.teach.homework import _inbox, _notebooks
+from eqcourse.teach.homework._inbox import Item
+from eqcourse.teach.homework._notebooks import cell_name
+from eqcourse.teach.homework._people import CANVAS, MOODLE, Person, find, read_class_list
+from eqcourse.teach.homework._register import CONFIG, Register, digest, require_course, write_new
 
 __all__ = ["cell_name", "collect", "set_up"]
 
@@ -60,7 +60,7 @@ def collect(inbox: Path, course: Path, roster: Path | None = None) -> tuple[list
     added = []
     for sheet, works in sorted(by_sheet.items()):
         if not any(course.glob(f"release/{sheet}/*.ipynb")):
-            from course_lib.homework._nbgrader import release
+            from eqcourse.teach.homework._nbgrader import release
 
             release(course, sheet)
         register = Register(course, sheet)

@@ -10,7 +10,7 @@ from nbgrader import utils
 from nbgrader.api import Gradebook
 from nbgrader.preprocessors import ClearHiddenTests, NbGraderPreprocessor
 
-from course_lib.homework._notebooks import cell_name, same_edition, typed_identifier
+from eqcourse.teach.homework._notebooks import cell_name, same_edition, typed_identifier
 
 Resources = dict[str, Any]
 _LOST = "*This cell was deleted and has been put back. Look for the answer in a cell nearby.*"

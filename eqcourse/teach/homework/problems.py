@@ -10,12 +10,12 @@ import numpy as np
 from numpy.random import Generator
 
 from course_lib._arrays import FloatArray
-from course_lib.homework._seeds import generator
-from course_lib.layered import LayeredModel
 from course_lib.picks import Picks
 from course_lib.stations import Stations
 from course_lib.synthetic import synthetic_picks
 from course_lib.velocity import HalfSpace
+from eqcourse.locator.layered import LayeredModel
+from eqcourse.teach.homework._seeds import generator
 
 
 def _around(rng: Generator, n: int, near: float, far: float) -> FloatArray:

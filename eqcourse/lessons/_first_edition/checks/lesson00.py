@@ -1,6 +1,6 @@
 """Self-check for lesson 00."""
 
-from course_lib.checks.base import Function, Verdict, compare
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 def arrival_time(function: Function) -> Verdict:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks.base import Function, Verdict, compare
 from course_lib.solvers import circles
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 def distance_from_lag(function: Function) -> Verdict:

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks.base import Function, Verdict, compare
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 def p_and_s_times(function: Function) -> Verdict:

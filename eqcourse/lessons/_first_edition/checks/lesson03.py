@@ -3,11 +3,11 @@
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks.base import Function, Verdict, compare
 from course_lib.forward import jacobian, residuals
-from course_lib.solvers.svd import decompose, svd_step
 from course_lib.synthetic import random_network, synthetic_picks
 from course_lib.velocity import HalfSpace
+from eqcourse.lessons.checks.base import Function, Verdict, compare
+from eqcourse.locator.svd import decompose, svd_step
 
 
 def _problem(stations: int) -> tuple[FloatArray, FloatArray]:

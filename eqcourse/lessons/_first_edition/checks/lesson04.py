@@ -5,8 +5,8 @@ from scipy import sparse
 from scipy.linalg import block_diag
 
 from course_lib._arrays import FloatArray, IntArray
-from course_lib.checks._memory import large_sparse, peak_bytes
-from course_lib.checks.base import Function, Verdict, compare
+from eqcourse.lessons.checks._memory import large_sparse, peak_bytes
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 def place_in_g(function: Function) -> Verdict:

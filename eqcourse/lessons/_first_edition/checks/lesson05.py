@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks.base import Function, Verdict, compare
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 def grid_size(function: Function) -> Verdict:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks.base import Function, Verdict, compare
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 def trigger_time(function: Function) -> Verdict:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from course_lib._arrays import FloatArray, IntArray
-from course_lib.checks.base import Function, Verdict, compare
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 _Residuals = dict[str, float]
 

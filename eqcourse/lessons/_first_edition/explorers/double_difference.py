@@ -7,13 +7,13 @@ from matplotlib.figure import Figure
 
 from course_lib import plots
 from course_lib._arrays import FloatArray
-from course_lib.datasets import fault
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter, ladder, slider, switch
-from course_lib.plots import relocation
-from course_lib.solvers.double_difference import double_difference
-from course_lib.solvers.geiger import geiger_many
-from course_lib.solvers.pairs import neighbour_pairs
+from eqcourse.lessons.datasets import fault
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter, ladder, slider, switch
+from eqcourse.lessons.figures import relocation
+from eqcourse.locator.double_difference import double_difference
+from eqcourse.locator.geiger import geiger_many
+from eqcourse.locator.pairs import neighbour_pairs
 
 _EVENTS = 60
 _DAMPINGS = [(f"{value:,}", value) for value in (1, 10, 100, 1000, 10_000, 100_000)]

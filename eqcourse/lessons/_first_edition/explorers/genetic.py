@@ -8,19 +8,14 @@ from matplotlib.figure import Figure
 from scipy.optimize import least_squares
 
 from course_lib import plots
-from course_lib.datasets import thirty_stations
-from course_lib.datasets.thirty_stations import BOUNDS, MODEL, SPEED, TRUTH
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter, choice, ladder, slider
-from course_lib.plots import search as drawings
-from course_lib.solvers.genetic import (
-    Evolution,
-    gaussian_mutation,
-    genetic,
-    line_crossover,
-    uniform_crossover,
-)
-from course_lib.solvers.search import Objective
+from course_lib.solvers.genetic import gaussian_mutation, line_crossover, uniform_crossover
+from eqcourse.lessons.datasets import thirty_stations
+from eqcourse.lessons.datasets.thirty_stations import BOUNDS, MODEL, SPEED, TRUTH
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter, choice, ladder, slider
+from eqcourse.lessons.figures import search as drawings
+from eqcourse.locator.genetic import Evolution, genetic
+from eqcourse.locator.search import Objective
 
 _GENERATIONS = 40
 _CROSSOVERS = {

@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from course_lib import plots
-from course_lib.datasets import thirty_stations
-from course_lib.explorers.base import Explorer
-from course_lib.explorers.controls import Counter, ladder, slider, switch
-from course_lib.plots import search as drawings
-from course_lib.solvers.monte_carlo import monte_carlo
-from course_lib.solvers.search import Bounds, Objective
+from eqcourse.lessons.datasets import thirty_stations
+from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.explorers.controls import Counter, ladder, slider, switch
+from eqcourse.lessons.figures import search as drawings
+from eqcourse.locator.monte_carlo import monte_carlo
+from eqcourse.locator.search import Bounds, Objective
 
 _DRAWS = 10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000
 _NOISE = 0, 0.1, 0.3, 1, 3, 10

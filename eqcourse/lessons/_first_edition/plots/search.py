@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from course_lib.plots.fit import misfit_map
 from course_lib.plots.maps import map_axes, stations
 from course_lib.plots.style import COLOURS
-from course_lib.solvers.search import Objective, Search
+from eqcourse.locator.search import Objective, Search
 
 
 def landscape(ax: Axes, objective: Objective, label: str | None = "misfit (s²)") -> None:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from course_lib._arrays import FloatArray
 from course_lib.picks import Picks
 from course_lib.plots.style import COLOURS, LOOKS
-from course_lib.solvers.svd import LCurve, decompose
+from eqcourse.locator.svd import LCurve, decompose
 
 _UNKNOWNS = "$x$", "$y$", "$z$", "$t_0$"
 

@@ -14,9 +14,9 @@ from course_lib._arrays import FloatArray
 from course_lib.location import Location
 from course_lib.plots.maps import ellipse, map_axes, mark, section_axes
 from course_lib.plots.style import COLOURS, plain
-from course_lib.plots.uncertainty import cloud, regions
-from course_lib.solvers.posterior import GridPosterior
-from course_lib.solvers.search import Bounds
+from eqcourse.lessons.figures.uncertainty import cloud, regions
+from eqcourse.locator.posterior import GridPosterior
+from eqcourse.locator.search import Bounds
 
 
 def chi_squared(ax: Axes, values: ArrayLike, degrees_of_freedom: int) -> None:

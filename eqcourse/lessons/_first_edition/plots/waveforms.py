@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from course_lib._arrays import FloatArray
 from course_lib.location import Location
-from course_lib.picking import Seismogram
 from course_lib.plots.style import LOOKS
-from course_lib.plots.waveforms import _WIGGLE, _groups, scaled_trace
+from eqcourse.lessons.figures.waveforms import _WIGGLE, _groups, scaled_trace
+from eqcourse.locator.picking import Seismogram
 
 
 def trace(ax: Axes, record: Seismogram, component: str = "vertical") -> None:

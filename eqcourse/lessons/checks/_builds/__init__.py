@@ -1,15 +1,34 @@
 """Every function that a student builds, with its check. There is one file for each lesson."""
 
-import pkgutil
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 
-from course_lib.checks.base import Function, Verdict
+from eqcourse.lessons.checks.base import Function, Verdict
 
 Check = Callable[[Function], Verdict]
+
+# The builds that each file of this folder checks.
+_FILES = {
+    "lesson00": "arrival_time",
+    "lesson01": "distance_from_lag circle_misses chord_epicentre",
+    "lesson01b": "wadati_line circle_depths",
+    "lesson02": "predict derivatives least_squares_step locate",
+    "lesson02b": "weighted_step row_from_angles",
+    "lesson03": "singular_step truncated_step damped_step prior_rows damped_inverse",
+    "lesson04": "sparse_g normal_product locate_together add_delays add_zero_mean",
+    "lesson05": "trial_misfits search_grid search_at_random",
+    "lesson06": "tournament line_crossover gaussian_mutation next_generation multistart",
+    "lesson07": "rerun_cloud linear_covariance ellipse_axes ellipse_coverage",
+    "lesson07b": "bayes_on_grid metropolis",
+    "lesson08": "sta_lta_ratio trigger_samples best_split",
+    "lesson08b": "robust_step",
+    "lesson09": "double_difference_residual double_difference_row double_difference_step "
+    "waveform_correlation slide_window peak_position",
+    "lesson10": "distance_azimuth distance_from_table sphere_derivatives",
+}
 
 
 @dataclass(frozen=True)
@@ -46,12 +65,27 @@ def _advised(verdict: Verdict, advice: Mapping[str, str]) -> Verdict:
     return Verdict(False, "\n".join([opening, *quoted, found[0]]))
 
 
+class _Builds(Mapping[str, Build]):
+    """A build's file is imported when the build is asked for, so a lesson loads only its own."""
+
+    def __init__(self) -> None:
+        self._files = {name: file for file, names in _FILES.items() for name in names.split()}
+
+    def __getitem__(self, name: str) -> Build:
+        values = vars(import_module(f"{__name__}.{self._files[name]}")).values()
+        return {value.name: value for value in values if isinstance(value, Build)}[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._files
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._files)
+
+    def __len__(self) -> int:
+        return len(self._files)
+
+
 @cache
-def builds() -> dict[str, Build]:
+def builds() -> Mapping[str, Build]:
     """The builds of the whole course by name, in the order in which a student meets them."""
-    found: dict[str, Build] = {}
-    for module in pkgutil.iter_modules(__path__):
-        for value in vars(import_module(f"{__name__}.{module.name}")).values():
-            if isinstance(value, Build) and found.setdefault(value.name, value) is not value:
-                raise RuntimeError(f"Two builds are called {value.name}.")
-    return found
+    return _Builds()

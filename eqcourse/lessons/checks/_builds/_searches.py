@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import Check
-from course_lib.checks.base import Function, Verdict, attempt
+from eqcourse.lessons.checks._builds import Check
+from eqcourse.lessons.checks.base import Function, Verdict, attempt
 
 _GAP = 2.7  # √n times the widest gap between two cumulative distributions: 2 exp(−2 × 2.7²) = 10⁻⁶
 SIGMAS = 5  # the same chance, for a Gaussian

@@ -1,8 +1,8 @@
 """Lesson 00: when a wave arrives."""
 
-from course_lib.checks._builds import build
-from course_lib.checks.base import Function, Verdict, compare
 from course_lib.solvers.circles import arrival_time
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 @build("00", arrival_time)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import build
-from course_lib.checks.base import Function, Verdict, compare
 from course_lib.solvers.circles import chord_epicentre, circle_misses, distance_from_lag
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 # Networks as (x, y, radii). The first is the lesson's own; in the others the circles disagree.
 _NETWORKS = [

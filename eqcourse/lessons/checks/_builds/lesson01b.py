@@ -3,9 +3,9 @@
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import build
-from course_lib.checks.base import Function, Verdict, compare
 from course_lib.solvers.circles import circle_depths, wadati_line
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 @build("01b", wadati_line)

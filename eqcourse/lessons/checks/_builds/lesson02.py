@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import build
-from course_lib.checks.base import Function, Verdict, attempt, compare
 from course_lib.solvers.geiger import derivatives, least_squares_step, locate, predict
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks.base import Function, Verdict, attempt, compare
 
 _POSITIONS = np.array(
     [[-18, -8, 0], [-6, 17, -1.2], [14, 15, -0.4], [20, -6, 0.3], [3, -19, -2], [-12, 3, 0.0]]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from course_lib.checks._builds import build
-from course_lib.checks.base import Function, Verdict, compare
 from course_lib.solvers.geiger import least_squares_step, row_from_angles, weighted_step
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 _ROWS = "G / sigma divides the columns. To divide the rows, use sigma[:, None]."
 

@@ -3,8 +3,6 @@
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import build
-from course_lib.checks.base import Function, Verdict, compare
 from course_lib.solvers.svd import (
     damped_inverse,
     damped_step,
@@ -12,6 +10,8 @@ from course_lib.solvers.svd import (
     singular_step,
     truncated_step,
 )
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 _PAPER = np.array([[2.0, 0], [0, 0.1]]), np.array([4.0, 1])
 _RNG = np.random.default_rng(3)

@@ -6,9 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import build
-from course_lib.checks._memory import large_sparse, peak_bytes
-from course_lib.checks.base import Function, Verdict, attempt, compare
 from course_lib.solvers.geiger import derivatives, least_squares_step, predict
 from course_lib.solvers.joint import (
     add_delays,
@@ -17,6 +14,9 @@ from course_lib.solvers.joint import (
     normal_product,
     sparse_g,
 )
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks._memory import large_sparse, peak_bytes
+from eqcourse.lessons.checks.base import Function, Verdict, attempt, compare
 
 _FULL_MATRIX_BYTES = 6_000_000  # the large cases take 8 MB or more as full matrices
 

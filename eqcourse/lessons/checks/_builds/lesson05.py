@@ -5,8 +5,10 @@ import itertools
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import build
-from course_lib.checks._builds._searches import (
+from course_lib.solvers.grid_search import search_grid
+from course_lib.solvers.monte_carlo import search_at_random, trial_misfits
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks._builds._searches import (
     BEST_ROW,
     array,
     bowl,
@@ -16,10 +18,7 @@ from course_lib.checks._builds._searches import (
     is_best,
     require,
 )
-from course_lib.checks.base import Function, Verdict, compare
-from course_lib.solvers.grid_search import search_grid
-from course_lib.solvers.monte_carlo import search_at_random
-from course_lib.solvers.search import trial_misfits
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 def _slip(score: Function, travel: Function = np.divide) -> Function:

@@ -7,8 +7,15 @@ from numpy.random import Generator, default_rng
 from scipy.special import comb, ndtr
 
 from course_lib._arrays import FloatArray, IntArray
-from course_lib.checks._builds import build
-from course_lib.checks._builds._searches import (
+from course_lib.solvers.genetic import (
+    gaussian_mutation,
+    line_crossover,
+    next_generation,
+    tournament,
+)
+from course_lib.solvers.monte_carlo import multistart
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks._builds._searches import (
     BEST_ROW,
     SIGMAS,
     array,
@@ -22,14 +29,7 @@ from course_lib.checks._builds._searches import (
     uniform,
     unrelated,
 )
-from course_lib.checks.base import Function
-from course_lib.solvers.genetic import (
-    gaussian_mutation,
-    line_crossover,
-    next_generation,
-    tournament,
-)
-from course_lib.solvers.monte_carlo import multistart
+from eqcourse.lessons.checks.base import Function
 
 _MANY = 5000  # enough draws to tell a tournament of three from one of four
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import build
-from course_lib.checks.base import Function, Verdict, attempt, compare
 from course_lib.solvers.resampling import rerun_cloud
 from course_lib.uncertainty import ellipse_axes, ellipse_coverage, linear_covariance
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks.base import Function, Verdict, attempt, compare
 
 _TIMES, _SIGMA = np.array([10.0, 12.0, 15.0]), np.array([0.1, 0.5, 0.2])
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import build
-from course_lib.checks.base import Function, Verdict, attempt, compare
 from course_lib.solvers.posterior import bayes_on_grid, metropolis
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks.base import Function, Verdict, attempt, compare
 
 _STEPS, _STRIDE, _START = 8000, 1.7, np.array([4.0, -3.0])
 _GREEDY = "The walker climbs to the peak and stays. Accept some worse moves too."

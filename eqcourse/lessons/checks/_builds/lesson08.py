@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import build
-from course_lib.checks.base import Function, Verdict, compare
-from course_lib.picking import best_split, sta_lta_ratio, trigger_samples
+from course_lib.solvers.picking import best_split, sta_lta_ratio, trigger_samples
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 def _record(seed: int, quiet: int, loud: int, size: float) -> FloatArray:

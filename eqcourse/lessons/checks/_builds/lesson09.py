@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import build
-from course_lib.checks.base import Function, Verdict, compare
 from course_lib.solvers.cross_correlation import peak_position, slide_window, waveform_correlation
 from course_lib.solvers.double_difference import (
     CENTROID_WEIGHT,
@@ -14,6 +12,8 @@ from course_lib.solvers.double_difference import (
     double_difference_row,
     double_difference_step,
 )
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 Slips = list[tuple[Function, str]]
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib.checks._builds import build
-from course_lib.checks.base import Function, Verdict, compare
 from course_lib.solvers.distant import distance_azimuth, distance_from_table, sphere_derivatives
+from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 _PLACES = np.array([[65.0, -148], [-33, 151], [9, 39], [38, 15], [-17, -68], [30, 77]])
 

@@ -15,7 +15,7 @@ from importlib import import_module
 from typing import Any, Literal
 
 from course_lib.errors import InputError
-from course_lib.files._decode import Source
+from eqcourse.locator.files._decode import Source
 
 _MODULES = (
     "quakeml",

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib._differential_times import DifferentialTimes
 from course_lib.errors import InputError
-from course_lib.files._decode import File, load, quoted, tidy, warn
 from course_lib.picks import PHASES, Picks
 from course_lib.stations import Stations
+from eqcourse.locator._differential_times import DifferentialTimes
+from eqcourse.locator.files._decode import File, load, quoted, tidy, warn
 
 UNKNOWN_CORRECTION = -999.0  # hypoDD's mark for a pair whose origin times cannot be matched
 # Of a lag with weight 1: half a sample at 100 Hz, or a twentieth of a pick with weight 1.

@@ -3,9 +3,9 @@
 import math
 import re
 
-from course_lib.files._decode import Source, quoted, tidy, warn
-from course_lib.files._readings import Collector, Origin, Readings, minute_since_1970
-from course_lib.files._tables.numbers import is_number
+from eqcourse.locator.files._decode import Source, quoted, tidy, warn
+from eqcourse.locator.files._readings import Collector, Origin, Readings, minute_since_1970
+from eqcourse.locator.files._tables.numbers import is_number
 
 NAME = "a hypoDD phase file"
 # ph2dt reads in free format: a number has any spelling, and the rest of a line is ignored.

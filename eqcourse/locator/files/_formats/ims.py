@@ -9,15 +9,15 @@ from itertools import pairwise
 from typing import Any
 
 from course_lib.errors import InputError
-from course_lib.files._decode import Source, quoted, require_size, tidy
-from course_lib.files._formats.through_obspy import (
+from eqcourse.locator.files._decode import Source, quoted, require_size, tidy
+from eqcourse.locator.files._formats.through_obspy import (
     MAX_XML_BYTES,
     NOT_USED,
     add_pick,
     events_in,
     origin_of,
 )
-from course_lib.files._readings import Collector, Readings
+from eqcourse.locator.files._readings import Collector, Readings
 
 NAME = "an IMS1.0 bulletin"
 _START = re.compile(r"(?i)\s*DATA_TYPE +BULLETIN +IMS1\.0(?!:long)")

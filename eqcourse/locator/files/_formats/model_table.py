@@ -4,11 +4,11 @@ import numpy as np
 
 from course_lib._arrays import FloatArray
 from course_lib.errors import InputError
-from course_lib.files._decode import File, load, quoted, warn
-from course_lib.files._tables.numbers import KILOMETRES, PLAIN, SPEEDS, is_number, numbers
-from course_lib.files._tables.table import Layout, Table, read_table
-from course_lib.layered import LayeredModel
 from course_lib.velocity import DEFAULT_VPVS
+from eqcourse.locator.files._decode import File, load, quoted, warn
+from eqcourse.locator.files._tables.numbers import KILOMETRES, PLAIN, SPEEDS, is_number, numbers
+from eqcourse.locator.files._tables.table import Layout, Table, read_table
+from eqcourse.locator.layered import LayeredModel
 
 MAX_LAYERS = 500
 _DEPTHS = ("top", "depth", "z", "thickness")

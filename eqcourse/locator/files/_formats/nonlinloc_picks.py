@@ -7,8 +7,8 @@ coda amplitude period [prior weight] [> results]
 import math
 import re
 
-from course_lib.files._decode import Source, quoted, tidy
-from course_lib.files._readings import CLASS_WEIGHTS, Collector, Readings, minute_since_1970
+from eqcourse.locator.files._decode import Source, quoted, tidy
+from eqcourse.locator.files._readings import CLASS_WEIGHTS, Collector, Readings, minute_since_1970
 
 NAME = "a NonLinLoc phase file"
 _PICK = re.compile(r"\s*[^#\s]\S*(\s+\S+){5}\s+\d{8}\s+\d{1,4}\s+\S+\s+(GAU|BOX|FIX|QUAL|NONE)\s")

@@ -7,8 +7,8 @@ lies `elevation` above `depth`.
 import re
 
 from course_lib.errors import InputError
-from course_lib.files._decode import Source, quoted, tidy
-from course_lib.files._sites import Site, Sites
+from eqcourse.locator.files._decode import Source, quoted, tidy
+from eqcourse.locator.files._sites import Site, Sites
 
 NAME = "a NonLinLoc station list"
 _STATION = re.compile(rb"^[ \t]*(GT|LOC)SRCE[ \t]", re.MULTILINE)

@@ -6,9 +6,14 @@ from itertools import groupby
 from typing import Any
 
 from course_lib.errors import InputError
-from course_lib.files._decode import Source, require_size, tidy
-from course_lib.files._formats.through_obspy import MAX_XML_BYTES, add_pick, origin_of, parsing
-from course_lib.files._readings import CLASS_WEIGHTS, Collector, Readings
+from eqcourse.locator.files._decode import Source, require_size, tidy
+from eqcourse.locator.files._formats.through_obspy import (
+    MAX_XML_BYTES,
+    add_pick,
+    origin_of,
+    parsing,
+)
+from eqcourse.locator.files._readings import CLASS_WEIGHTS, Collector, Readings
 
 NAME = "a Nordic file"
 _HEADER = re.compile(r" [ \d]{3}\d [ \d]\d[ \d]\d.[ \d]{4} [ \d.]{4}.([LRD ].{57}1|[LRD].{57} )\s*")

@@ -2,9 +2,9 @@
 
 import re
 
-from course_lib.files._decode import Source
-from course_lib.files._formats.through_obspy import events_in, readings_of
-from course_lib.files._readings import Readings
+from eqcourse.locator.files._decode import Source
+from eqcourse.locator.files._formats.through_obspy import events_in, readings_of
+from eqcourse.locator.files._readings import Readings
 
 NAME = "a bulletin"
 _STARTS = {

@@ -1,9 +1,9 @@
 """Older station files that ObsPy reads as they are: dataless SEED, XML-SEED and ArcLink XML."""
 
-from course_lib.files._decode import Source
-from course_lib.files._formats.stationxml import sites_of
-from course_lib.files._formats.through_obspy import inventory_in, safe_xml, xml_root
-from course_lib.files._sites import Sites
+from eqcourse.locator.files._decode import Source
+from eqcourse.locator.files._formats.stationxml import sites_of
+from eqcourse.locator.files._formats.through_obspy import inventory_in, safe_xml, xml_root
+from eqcourse.locator.files._sites import Sites
 
 NAME = "an inventory of stations"
 _ROOTS = {"xseed": "XSEED", "inventory": "INVENTORYXML"}

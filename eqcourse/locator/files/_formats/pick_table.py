@@ -6,13 +6,20 @@ import numpy as np
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray
 from course_lib.errors import InputError
-from course_lib.files._decode import quoted, squeezed, warn
-from course_lib.files._formats import s_minus_p, station_table
-from course_lib.files._readings import Readings
-from course_lib.files._tables.numbers import BLANKS, PLAIN, SECONDS, Faults, is_number, numbers
-from course_lib.files._tables.programs import SHARE, SPREAD
-from course_lib.files._tables.table import Layout, Table, listed
-from course_lib.files._tables.times import Kind, Times, times
+from eqcourse.locator.files._decode import quoted, squeezed, warn
+from eqcourse.locator.files._formats import s_minus_p, station_table
+from eqcourse.locator.files._readings import Readings
+from eqcourse.locator.files._tables.numbers import (
+    BLANKS,
+    PLAIN,
+    SECONDS,
+    Faults,
+    is_number,
+    numbers,
+)
+from eqcourse.locator.files._tables.programs import SHARE, SPREAD
+from eqcourse.locator.files._tables.table import Layout, Table, listed
+from eqcourse.locator.files._tables.times import Kind, Times, times
 
 _ROLES = (
     *("event", "station", "network", "phase", "time", "date", "year", "month", "day"),

@@ -4,16 +4,16 @@ import re
 from typing import Any
 
 from course_lib.errors import InputError
-from course_lib.files._decode import Source, quoted, warn
-from course_lib.files._formats.through_obspy import (
+from eqcourse.locator.files._decode import Source, quoted, warn
+from eqcourse.locator.files._formats.through_obspy import (
     each_alone,
     events_in,
     readings_of,
     safe_xml,
     xml_root,
 )
-from course_lib.files._readings import Readings
-from course_lib.files._tables.numbers import is_number
+from eqcourse.locator.files._readings import Readings
+from eqcourse.locator.files._tables.numbers import is_number
 
 NAME = "QuakeML"
 

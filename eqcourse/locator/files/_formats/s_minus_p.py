@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from course_lib._arrays import FloatArray
-from course_lib.files._decode import quoted, warn
-from course_lib.files._readings import Readings
-from course_lib.files._tables.numbers import SECONDS, Faults, numbers
-from course_lib.files._tables.table import Column, Table
-from course_lib.files._tables.times import Times
+from eqcourse.locator.files._decode import quoted, warn
+from eqcourse.locator.files._readings import Readings
+from eqcourse.locator.files._tables.numbers import SECONDS, Faults, numbers
+from eqcourse.locator.files._tables.table import Column, Table
+from eqcourse.locator.files._tables.times import Times
 
 _LONGEST_LAG_S = 1000.0
 # A spreadsheet shows the difference of two times of day as 00:00:01.3, or as 00:01.3.

@@ -1,16 +1,16 @@
 """SeisComP XML, read by ObsPy. It may hold events or stations."""
 
-from course_lib.files._decode import Source
-from course_lib.files._formats.stationxml import sites_of
-from course_lib.files._formats.through_obspy import (
+from eqcourse.locator.files._decode import Source
+from eqcourse.locator.files._formats.stationxml import sites_of
+from eqcourse.locator.files._formats.through_obspy import (
     events_in,
     inventory_in,
     readings_of,
     safe_xml,
     xml_root,
 )
-from course_lib.files._readings import Readings
-from course_lib.files._sites import Sites
+from eqcourse.locator.files._readings import Readings
+from eqcourse.locator.files._sites import Sites
 
 NAME = "SeisComP XML"
 

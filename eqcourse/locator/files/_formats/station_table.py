@@ -9,10 +9,10 @@ import numpy as np
 
 from course_lib._arrays import FloatArray
 from course_lib.errors import InputError
-from course_lib.files._decode import quoted, squeezed, warn
-from course_lib.files._sites import Site, Sites
-from course_lib.files._tables import programs
-from course_lib.files._tables.numbers import (
+from eqcourse.locator.files._decode import quoted, squeezed, warn
+from eqcourse.locator.files._sites import Site, Sites
+from eqcourse.locator.files._tables import programs
+from eqcourse.locator.files._tables.numbers import (
     FILLERS,
     KILOMETRES,
     METRES,
@@ -23,7 +23,7 @@ from course_lib.files._tables.numbers import (
     is_number,
     numbers,
 )
-from course_lib.files._tables.table import Layout, Table
+from eqcourse.locator.files._tables.table import Layout, Table
 
 ROLES = (
     *("station", "network", "location", "latitude", "longitude", "x", "y", "z"),

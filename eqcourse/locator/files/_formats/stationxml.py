@@ -6,9 +6,14 @@ from itertools import pairwise
 from typing import Any
 
 from course_lib.errors import InputError
-from course_lib.files._decode import Source, quoted, tidy, warn
-from course_lib.files._formats.through_obspy import each_alone, inventory_in, safe_xml, xml_root
-from course_lib.files._sites import Site, Sites, conflict, near
+from eqcourse.locator.files._decode import Source, quoted, tidy, warn
+from eqcourse.locator.files._formats.through_obspy import (
+    each_alone,
+    inventory_in,
+    safe_xml,
+    xml_root,
+)
+from eqcourse.locator.files._sites import Site, Sites, conflict, near
 
 NAME = "StationXML"
 _ONE_VAULT_M = 10.0  # P crosses this in a few milliseconds

@@ -1,11 +1,18 @@
 """The tables of one call to a reader, with the columns that the user named."""
 
 from course_lib.errors import InputError
-from course_lib.files._decode import Source
-from course_lib.files._formats import pick_table, station_table, unread
-from course_lib.files._sites import Sites
-from course_lib.files._tables.named_columns import Columns, named_columns, require_found
-from course_lib.files._tables.table import Layout, NoTable, Table, has_table, listed, read_table
+from eqcourse.locator.files._decode import Source
+from eqcourse.locator.files._formats import pick_table, station_table, unread
+from eqcourse.locator.files._sites import Sites
+from eqcourse.locator.files._tables.named_columns import Columns, named_columns, require_found
+from eqcourse.locator.files._tables.table import (
+    Layout,
+    NoTable,
+    Table,
+    has_table,
+    listed,
+    read_table,
+)
 
 
 class Tables:

@@ -15,8 +15,8 @@ from typing import Any
 from xml.parsers import expat
 
 from course_lib.errors import InputError
-from course_lib.files._decode import Source, require_size, tidy, warn
-from course_lib.files._readings import Collector, Origin, Readings
+from eqcourse.locator.files._decode import Source, require_size, tidy, warn
+from eqcourse.locator.files._readings import Collector, Origin, Readings
 
 MAX_XML_BYTES = 100_000_000
 OUR_METHOD = "smi:local/eqcourse"

@@ -3,8 +3,8 @@
 import re
 
 from course_lib.errors import InputError
-from course_lib.files._decode import Source, quoted
-from course_lib.files._formats.through_obspy import xml_root
+from eqcourse.locator.files._decode import Source, quoted
+from eqcourse.locator.files._formats.through_obspy import xml_root
 
 _AS_PICKS = "Write its picks as a table of event, station, phase and time, or as QuakeML"
 _AS_STATIONS = "Write it as a table of station, latitude, longitude and elevation_m"

@@ -13,12 +13,12 @@ from obspy import UTCDateTime
 from obspy.core import event as qml
 from obspy.geodetics import kilometers2degrees
 
-from course_lib.files._decode import tidy, warn
-from course_lib.files._formats.through_obspy import FULL_CODE, NO_CLOCK, OUR_METHOD
-from course_lib.files._output.places import has_position, require_real_places
-from course_lib.files._screen import seed_parts
 from course_lib.location import Location
 from course_lib.picks import Picks
+from eqcourse.locator.files._decode import tidy, warn
+from eqcourse.locator.files._formats.through_obspy import FULL_CODE, NO_CLOCK, OUR_METHOD
+from eqcourse.locator.files._output.places import has_position, require_real_places
+from eqcourse.locator.files._screen import seed_parts
 
 _NO_DATE = "The picks have no date, so the QuakeML counts their times from 1970-01-01."
 _NO_TIME = (

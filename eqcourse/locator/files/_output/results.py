@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from course_lib._arrays import FloatArray
-from course_lib._whole_file import write_whole
 from course_lib.errors import InputError
-from course_lib.files._decode import tidy
-from course_lib.files._output.places import has_position
-from course_lib.files._output.write import csv_text, text_cell
 from course_lib.location import Location
 from course_lib.uncertainty import error_ellipse
+from eqcourse._whole_file import write_whole
+from eqcourse.locator.files._decode import tidy
+from eqcourse.locator.files._output.places import has_position
+from eqcourse.locator.files._output.write import csv_text, text_cell
 
 FORMATS = ("table", "csv", "quakeml")
 COLUMNS = (
@@ -43,7 +43,7 @@ def format_results(locations: Location | Sequence[Location], format: str = "tabl
     if format not in FORMATS:
         raise InputError(f'The format "{format}" is not one of {", ".join(FORMATS)}.')
     if format == "quakeml":
-        from course_lib.files._output.quakeml import quakeml
+        from eqcourse.locator.files._output.quakeml import quakeml
 
         return quakeml(found)
     if format == "csv":

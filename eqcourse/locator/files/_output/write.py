@@ -4,9 +4,9 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 
-from course_lib._whole_file import write_whole
 from course_lib.picks import Picks
 from course_lib.stations import Stations
+from eqcourse._whole_file import write_whole
 
 _NEEDS_QUOTES = re.compile(r'[,;\t"#\r\n]|^(%|//)')
 

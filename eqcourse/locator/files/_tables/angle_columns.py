@@ -3,8 +3,8 @@
 import re
 
 from course_lib.errors import InputError
-from course_lib.files._decode import quoted, warn
-from course_lib.files._tables.headers import Heading
+from eqcourse.locator.files._decode import quoted, warn
+from eqcourse.locator.files._tables.headers import Heading
 
 # "O" is east in German but west in French, so it is taken here and refused with its row.
 _HEMISPHERES = {

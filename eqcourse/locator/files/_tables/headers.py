@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from course_lib.files._decode import squeezed
-from course_lib.files._tables.dates import ZONES
-from course_lib.files._tables.units import UNITS, angle_unit, is_reversed, unit_in
+from eqcourse.locator.files._decode import squeezed
+from eqcourse.locator.files._tables.dates import ZONES
+from eqcourse.locator.files._tables.units import UNITS, angle_unit, is_reversed, unit_in
 
 # Spellings with their spaces and punctuation removed. Those after a "|" may mean other things,
 # and count only when no column has a clearer claim.

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from course_lib.errors import InputError
-from course_lib.files._decode import quoted
-from course_lib.files._tables.headers import Heading, headings
-from course_lib.files._tables.table import listed, plain
+from eqcourse.locator.files._decode import quoted
+from eqcourse.locator.files._tables.headers import Heading, headings
+from eqcourse.locator.files._tables.table import listed, plain
 
 Columns = Mapping[str, str] | Sequence[str]  # {role: heading}, or ["role=heading", ...]
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from course_lib._arrays import FloatArray
 from course_lib.errors import InputError
-from course_lib.files._decode import quoted, squeezed, warn
-from course_lib.files._tables.table import END, Column, Table
+from eqcourse.locator.files._decode import quoted, squeezed, warn
+from eqcourse.locator.files._tables.table import END, Column, Table
 
 Faults = dict[int, str]  # by row, why a cell could not be read
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from course_lib.files._tables.headers import Heading
+from eqcourse.locator.files._tables.headers import Heading
 
 SPREAD = "spread of a probability"  # a role
 SHARE = "share"  # the unit of weights that are known not to be quality codes

@@ -10,7 +10,7 @@ import numpy as np
 
 from course_lib._arrays import IntArray
 from course_lib.errors import InputError
-from course_lib.files._decode import Source, quoted, warn
+from eqcourse.locator.files._decode import Source, quoted, warn
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES)

@@ -11,13 +11,13 @@ import numpy as np
 
 from course_lib._arrays import BoolArray, IntArray
 from course_lib.errors import InputError
-from course_lib.files._decode import Source, quoted, squeezed, tidy, warn
-from course_lib.files._tables import rows as _rows
-from course_lib.files._tables.angle_columns import with_parts_of_angles
-from course_lib.files._tables.headers import Heading, headings, unit_of
-from course_lib.files._tables.programs import as_programs_mean
-from course_lib.files._tables.units import is_unit
-from course_lib.files._tables.workbook import sheets, warn_of_empty_formulas
+from eqcourse.locator.files._decode import Source, quoted, squeezed, tidy, warn
+from eqcourse.locator.files._tables import rows as _rows
+from eqcourse.locator.files._tables.angle_columns import with_parts_of_angles
+from eqcourse.locator.files._tables.headers import Heading, headings, unit_of
+from eqcourse.locator.files._tables.programs import as_programs_mean
+from eqcourse.locator.files._tables.units import is_unit
+from eqcourse.locator.files._tables.workbook import sheets, warn_of_empty_formulas
 
 END = "\x00"  # between the cells of a block; no text file holds it
 _DATA = re.compile(r"(?!\s*[#%]).*\d")

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from course_lib.files._decode import quoted, squeezed, warn
-from course_lib.files._tables.dates import ZONES
-from course_lib.files._tables.numbers import NO_TIME, is_number
-from course_lib.files._tables.table import END, Column, Table
+from eqcourse.locator.files._decode import quoted, squeezed, warn
+from eqcourse.locator.files._tables.dates import ZONES
+from eqcourse.locator.files._tables.numbers import NO_TIME, is_number
+from eqcourse.locator.files._tables.table import END, Column, Table
 
 _PARTS = (
     *("date", "year", "month", "day", "day of year", "hour and minute", "hour", "minute"),

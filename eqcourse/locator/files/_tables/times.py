@@ -9,11 +9,11 @@ import numpy as np
 
 from course_lib._arrays import FloatArray, IntArray
 from course_lib.errors import InputError
-from course_lib.files._decode import quoted, squeezed, warn
-from course_lib.files._tables import dates as _dates
-from course_lib.files._tables.numbers import FILLERS, NO_TIME, SECONDS, Faults, numbers
-from course_lib.files._tables.table import END, Column, Table
-from course_lib.files._tables.time_parts import first_cells, joined
+from eqcourse.locator.files._decode import quoted, squeezed, warn
+from eqcourse.locator.files._tables import dates as _dates
+from eqcourse.locator.files._tables.numbers import FILLERS, NO_TIME, SECONDS, Faults, numbers
+from eqcourse.locator.files._tables.table import END, Column, Table
+from eqcourse.locator.files._tables.time_parts import first_cells, joined
 
 Kind = Literal["seconds", "minutes", "time of day", "date"]
 

@@ -8,7 +8,7 @@ from io import BytesIO
 from typing import Any
 
 from course_lib.errors import InputError
-from course_lib.files._decode import Source, require_size, warn
+from eqcourse.locator.files._decode import Source, require_size, warn
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_CELLS = 10_000_000

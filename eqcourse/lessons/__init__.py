@@ -1,0 +1,1 @@
+"""What the lessons stand on: checks, explorers, figures, data sets and the proving ground."""

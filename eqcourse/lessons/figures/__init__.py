@@ -1,0 +1,1 @@
+"""Figures that belong to one lesson or topic. The general helpers are in `course_lib.plots`."""

@@ -1,0 +1,1 @@
+"""A teacher's tools: homework, hand-outs, slides and the book."""
