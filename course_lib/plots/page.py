@@ -73,6 +73,12 @@ def show(fig: Figure, alt: str, by: Iterable[Any] = ()) -> None:
     """
     from IPython.display import display
 
+    if fig.canvas.manager is not None:  # it is pyplot's, which would show it a second time
+        from matplotlib import pyplot
+
+        pyplot.close(fig)
+        FigureCanvasAgg(fig)
+        fig.set_layout_engine("constrained")
     if line := credit(by):
         fig.text(0.995, 0.995, line, ha="right", va="top", fontsize=10.5, style="italic")
         layout: Any = fig.get_layout_engine()
