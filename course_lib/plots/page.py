@@ -78,7 +78,7 @@ def show(fig: Figure, alt: str, by: Iterable[Any] = ()) -> None:
 
         pyplot.close(fig)
         FigureCanvasAgg(fig)
-        fig.set_layout_engine("constrained")
+        fig.set_layout_engine(fig.get_layout_engine() or "tight")
     if line := credit(by):
         fig.text(0.995, 0.995, line, ha="right", va="top", fontsize=10.5, style="italic")
         layout: Any = fig.get_layout_engine()
