@@ -4,6 +4,8 @@ import hashlib
 import json
 import re
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from itertools import count
@@ -165,6 +167,21 @@ def require_course(course: Path) -> None:
             f"{course.resolve()} is not a grading folder. Go to the one made by "
             "`eqcourse homework init`, or name it with --course."
         )
+
+
+@contextmanager
+def locked(course: Path) -> Iterator[None]:
+    """Keep other commands out of a folder. The system frees the lock if this process dies."""
+    from filelock import FileLock, Timeout
+
+    try:
+        held = FileLock(course / ".lock").acquire(blocking=False)
+    except Timeout:
+        raise InputError(
+            f"Another eqcourse command is at work in {course.resolve()}. Wait for it to end."
+        ) from None
+    with held:
+        yield
 
 
 def write_new(path: Path, content: bytes) -> None:
