@@ -22,3 +22,13 @@ def needs_chromium():
     if browser.CHROMIUM is None:
         stop = pytest.fail if os.environ.get("EQCOURSE_REQUIRE_BROWSER") else pytest.skip
         stop(browser.NO_CHROMIUM)
+
+
+@pytest.fixture(scope="session")
+def needs_firefox():
+    """Skip without Firefox and its driver, on the same terms."""
+    from tools import firefox
+
+    if not (firefox.FIREFOX and firefox.GECKODRIVER):
+        stop = pytest.fail if os.environ.get("EQCOURSE_REQUIRE_BROWSER") else pytest.skip
+        stop(firefox.NO_FIREFOX)
