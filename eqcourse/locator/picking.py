@@ -1,7 +1,7 @@
 """From seismograms to picks (lesson 08): a filter, a trigger, and the onsets of P and Sg.
 
-The method is in `course_lib.solvers.picking`. `sta_lta` and `aic` are ObsPy's compiled forms of
-`sta_lta_ratio` and `best_split`. ObsPy is slow to load, so it is imported when first needed.
+The method is in `course_lib.solvers.picking`. `sta_lta` and `aic` are the fast forms of
+`sta_lta_ratio` and `best_split`. They and the filter give what ObsPy's do, without needing it.
 The settings suit regional earthquakes, some tens to hundreds of kilometres away.
 """
 
@@ -84,7 +84,7 @@ def bandpass(record: Seismogram, low: float = 1.0, high: float = 8.0) -> Seismog
 
     The filter is a causal Butterworth one, so it moves no energy ahead of an onset.
     """
-    from obspy.signal import filter as filters
+    from scipy import signal
 
     if not 0 < low < high < record.rate / 2:
         raise InputError(
@@ -93,9 +93,10 @@ def bandpass(record: Seismogram, low: float = 1.0, high: float = 8.0) -> Seismog
         )
     if len(record.vertical) == 0:
         raise InputError(f"The record of {record.station} has no samples to filter.")
+    sections = signal.butter(4, [low, high], "bandpass", fs=record.rate, output="sos")
     # Starting from zero spares the filter a step, which would set it ringing.
     vertical, north, east = (
-        filters.bandpass(samples - samples[0], low, high, record.rate, corners=4, zerophase=False)
+        signal.sosfilt(sections, samples - samples[0])
         for samples in (record.vertical, record.north, record.east)
     )
     return replace(record, vertical=vertical, north=north, east=east)
@@ -111,8 +112,6 @@ def sta_lta(samples: ArrayLike, rate: float, short: float = 1.0, long: float = 1
     >>> sta_lta([1, -1, 1, -1, 3], rate=1, short=1, long=4)
     array([0., 0., 0., 1., 3.])
     """
-    from obspy.signal.trigger import classic_sta_lta
-
     samples = finite("samples", samples)
     n_short, n_long = np.rint(positive("rate, short and long", [rate, short, long])[1:] * rate)
     if not 1 <= n_short < n_long <= samples.size:
@@ -120,7 +119,9 @@ def sta_lta(samples: ArrayLike, rate: float, short: float = 1.0, long: float = 1
             f"The short window ({n_short:.0f} samples) must be shorter than the long one "
             f"({n_long:.0f}), and both must fit in the record ({samples.size})."
         )
-    return np.nan_to_num(classic_sta_lta(samples, int(n_short), int(n_long)), posinf=0, neginf=0)
+    total, ends = np.append(0, np.cumsum(samples**2)), np.arange(int(n_long), samples.size + 1)
+    sta, lta = ((total[ends] - total[ends - int(n)]) / n for n in (n_short, n_long))
+    return np.append(np.zeros(int(n_long) - 1), sta / np.where(lta > 0, lta, np.inf))
 
 
 def aic(samples: ArrayLike) -> FloatArray:
@@ -133,15 +134,16 @@ def aic(samples: ArrayLike) -> FloatArray:
     >>> int(np.nanargmin(aic([1, -1] * 10 + [9, -9] * 5)))
     19
     """
-    from obspy.signal.trigger import aic_simple
-
     samples = finite("samples", samples)
     if samples.ndim != 1 or samples.size < 2 * _EDGE:
         raise InputError(
             f"The AIC needs a row of {2 * _EDGE} samples or more, but has shape {samples.shape}."
         )
-    values = aic_simple(samples)
-    values[: _EDGE - 1] = values[-_EDGE:] = np.nan
+    n, k = samples.size, np.arange(_EDGE, samples.size - _EDGE + 1)
+    first, second = _variances(samples)[k - 1], _variances(samples[::-1])[n - k - 1]
+    values = np.full(n, np.nan)
+    with np.errstate(divide="ignore"):
+        values[k - 1] = k * np.log(first) + (n - k - 1) * np.log(second)
     # Perfect silence scores minus infinity all along, but the onset is where it ends.
     values[np.flatnonzero(np.isneginf(values))[:-1]] = np.nan
     return values
@@ -197,6 +199,12 @@ def automatic_picks(
                 found.append((record.station, phase, time, UNCERTAINTY[phase]))
     codes, phases, times, sigmas = zip(*found, strict=True) if found else [()] * 4
     return Picks(stations, codes, phases, times, sigmas, event=event, reference=reference)
+
+
+def _variances(samples: FloatArray) -> FloatArray:
+    """The variance of the first sample, of the first two, and so on."""
+    a, count = samples - samples[0], np.arange(1, len(samples) + 1)  # an offset would cost digits
+    return np.maximum(np.cumsum(a**2) / count - (np.cumsum(a) / count) ** 2, 0)
 
 
 def _onset(window: Seismogram, *components: FloatArray) -> float | None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import obspy
 import pytest
-from obspy.signal.trigger import trigger_onset
+from obspy.signal.trigger import classic_sta_lta, trigger_onset
 from pyproj import Geod
 from scipy.optimize import least_squares
 
@@ -116,7 +116,7 @@ def test_the_plain_builds_give_what_obspy_does_and_so_the_same_p_picks(event):
     for code, time in zip(picks.codes[~picks.is_s], picks.time[~picks.is_s], strict=True):
         record = picking.bandpass(rhine.seismograms(event)[code]).between(0, time + 5)
         ratio = sta_lta_ratio(record.vertical, 20, 200)
-        np.testing.assert_allclose(ratio, picking.sta_lta(record.vertical, 20), rtol=1e-6)
+        np.testing.assert_allclose(ratio, classic_sta_lta(record.vertical, 20, 200), rtol=1e-6)
         triggers = trigger_samples(ratio, 4, 1.5)
         assert triggers.tolist() == trigger_onset(ratio, 4, 1.5)[:, 0].tolist()
         first = triggers[0] - 60

@@ -6,7 +6,7 @@ before its records begin.
 
 import csv
 import glob
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import cache
 from typing import NamedTuple
 
@@ -112,16 +112,11 @@ def geography() -> tuple[FloatArray, FloatArray, dict[str, FloatArray]]:
 @cache
 def _read(event: str) -> tuple[datetime, tuple[Seismogram, ...]]:
     """The instant that the times of `event` count from, and its records."""
-    import obspy
-
-    stream = obspy.read(waveform_file(event), format="MSEED")
-    minute = min(trace.stats.starttime for trace in stream).replace(second=0, microsecond=0)
-    records = []
-    for code in sorted({trace.stats.station for trace in stream}):
-        traces = [stream.select(station=code, component=component)[0] for component in "ZNE"]
-        start, rate = traces[0].stats.starttime - minute, traces[0].stats.sampling_rate
-        records.append(Seismogram(code, start, rate, *(trace.data for trace in traces)))
-    return minute.datetime.replace(tzinfo=UTC), tuple(records)
+    with np.load(_FOLDER / f"{_known(event)}.npz") as file:
+        headers = (file[name].tolist() for name in ("codes", "starts", "rates"))
+        rows = zip(*headers, file["changes"].cumsum(axis=2), strict=True)
+        records = tuple(Seismogram(code, start, rate, *three) for code, start, rate, three in rows)
+        return datetime.fromisoformat(str(file["minute"])), records
 
 
 def _rows(name: str) -> list[dict[str, str]]:

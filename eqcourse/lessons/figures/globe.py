@@ -12,8 +12,9 @@ from course_lib._arrays import FloatArray
 from course_lib.plots.style import LOOKS, plain
 from course_lib.solvers.distant import destination, distance_azimuth
 from eqcourse._material import MATERIAL
-from eqcourse.locator.ak135 import ak135
+from eqcourse.locator.ak135 import _ray_path
 
+_CORE_KM = 3479.5  # its radius in ak135
 _HALO = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
 
 
@@ -76,10 +77,9 @@ def rays(ax: Axes, distances: list[int]) -> None:
         return radius * np.sin(angle - np.pi / 4), radius * np.cos(angle - np.pi / 4)
 
     ax.add_artist(Circle((0, 0), 6371, facecolor="0.95", edgecolor="0.3"))
-    ax.add_artist(Circle((0, 0), 6371 - ak135().model.cmb_depth, color="0.82"))
+    ax.add_artist(Circle((0, 0), _CORE_KM, color="0.82"))
     for distance in distances:
-        path = ak135().get_ray_paths(10, distance, ["P"])[0].path
-        ax.plot(*xy(path["dist"], 6371 - path["depth"]), **LOOKS["P"])
+        ax.plot(*xy(*_ray_path(distance)), **LOOKS["P"])
         ax.plot(*xy(np.radians(distance), 6500), **LOOKS["station"])
         ax.text(*xy(np.radians(distance), 7200), f"{distance}°", ha="center", va="center")
     last = np.radians(distances[-1])
