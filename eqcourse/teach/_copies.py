@@ -15,8 +15,10 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 
 from eqcourse._whole_file import write_whole
+from eqcourse.lessons.datasets import earthquake
 
 RECORD = ".course-files.json"
+_BUILDS = "builds.py"
 # The first edition left no record, so the course carries the one that it would have left.
 _FIRST_EDITION = Path(__file__).with_name("first_edition.json")
 # What a student gets. The homework's sources, which hold the solutions, lie deeper than this.
@@ -56,6 +58,17 @@ def student_files(material: Path) -> list[str]:
     paths = (path for pattern in _STUDENT_FILES for path in material.glob(pattern))
     names = (path.relative_to(material).as_posix() for path in paths if path.is_file())
     return sorted(name for name in names if "/." not in name)
+
+
+def teachers_files(folder: Path) -> dict[str, bytes]:
+    """The earthquake and the builds that a teacher keeps in `folder` or above it, by file name."""
+    found = {}
+    for place in folder.parent, folder:
+        if (place / _BUILDS).is_file():
+            found[_BUILDS] = (place / _BUILDS).read_bytes()
+        if (place / earthquake.SETTING).is_file():
+            found |= earthquake._files(place / earthquake.SETTING)
+    return found
 
 
 def fingerprint(path: Path) -> str | None:

@@ -71,3 +71,10 @@ def _read(setting: dict[str, Any], folder: Path) -> Earthquake:
     towns = {name: (north, east) for name, (north, east) in setting.get("towns", {}).items()}
     name = setting.get("name", "your earthquake")
     return Earthquake(name, picks, float(setting["vp"]), float(setting["vs"]), published, towns)
+
+
+def _files(path: Path) -> dict[str, bytes]:
+    """The setting at `path` and the files that it names, by their paths from its folder."""
+    setting = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    names = SETTING, setting["picks"], setting["stations"]
+    return {name: (path.parent / name).read_bytes() for name in names}

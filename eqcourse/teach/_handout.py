@@ -1,0 +1,82 @@
+"""What a class is given: the teacher's choice of lessons and sheets, and the library."""
+
+import json
+import posixpath
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from course_lib.errors import CourseWarning, InputError
+from eqcourse._material import MATERIAL, holds_solutions
+from eqcourse.teach._copies import student_files, teachers_files
+from eqcourse.teach._lessons import find_lesson, lessons_here
+from eqcourse.teach._links import links, rewrite_links
+from eqcourse.teach._sheets import SHEETS, blank_sheets
+from eqcourse.teach._wheel import wheel
+
+__all__ = ["files", "wheel"]
+
+
+def files(lessons: list[str] | None = None, sheets: list[str] | None = None) -> dict[str, bytes]:
+    """The content of each file that a student gets, by its path in their folder.
+
+    `lessons` are numbers, titles or paths; the default is all. They are taken from the folder of
+    lessons that the user is in, or else from the course. `sheets` are numbers or names; the default
+    is those numbered as the lessons are. A link to what is left out becomes plain text.
+    """
+    paths = list(dict.fromkeys(map(find_lesson, lessons)) if lessons else lessons_here().values())
+    found = dict(file for path in paths for file in _lesson(path))
+    found |= teachers_files(Path.cwd())
+    numbers = [_number(path) for path in paths] if lessons else None
+    found |= {SHEETS + name: content for name, content in blank_sheets(numbers, sheets).items()}
+    for name, content in found.items():
+        if holds_solutions(content):
+            raise InputError(f"{name} holds homework solutions, so it cannot be handed out.")
+    _add_what_is_linked(found)
+    return {
+        name: rewrite_links(
+            name, content, lambda link: link.whole if link.to in found else link.text
+        )
+        for name, content in sorted(found.items())
+    }
+
+
+def _number(lesson: Path) -> str:
+    return lesson.name.partition("_")[0]
+
+
+def _lesson(lesson: Path) -> Iterator[tuple[str, bytes]]:
+    """A lesson, and the files near it that its code names or its text links to."""
+    content = lesson.read_bytes()
+    try:
+        cells = [cell for cell in json.loads(content)["cells"] if cell["cell_type"] == "code"]
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{lesson} is not a Jupyter notebook.") from None
+    if holds_solutions(content):
+        raise InputError(f"{lesson} holds homework solutions, so it cannot be handed out.")
+    builds = [cell for cell in cells if "build" in cell["metadata"].get("tags", [])]
+    if any("..." not in "".join(cell["source"]) for cell in builds):
+        warnings.warn(f"{lesson} has a build that is filled in.", CourseWarning, stacklevel=1)
+    # Under the course's own name, so that links from other lessons find it.
+    own = next((MATERIAL / "notebooks").glob(f"{_number(lesson)}_*.ipynb"), lesson)
+    yield f"notebooks/{own.name}", content
+
+    code = "\n".join("".join(cell["source"]) for cell in cells)
+    quoted = re.findall(r"""["']([^"'\n]{1,200}\.\w{1,8})["']""", code)
+    for named in [*quoted, *(link.to for link in links(lesson.name, content))]:
+        name, path = posixpath.normpath(f"notebooks/{named}"), lesson.parent / named
+        inside = not name.startswith("..") and not Path(named).is_absolute()
+        if inside and path.suffix not in (".ipynb", ".py") and path.is_file():
+            yield name, path.read_bytes()
+
+
+def _add_what_is_linked(found: dict[str, bytes]) -> None:
+    """Add the course's pages and data that `found` links to, and in turn what these link to."""
+    others = {name for name in student_files(MATERIAL) if not name.startswith("notebooks/")}
+    waiting = list(found)
+    while waiting:
+        name = waiting.pop()
+        for target in {link.to for link in links(name, found[name])} & others - found.keys():
+            found[target] = (MATERIAL / target).read_bytes()
+            waiting.append(target)
