@@ -12,8 +12,8 @@ from course_lib.uncertainty import _reach
 from eqcourse.locator import _status
 from eqcourse.locator._catalogue.batch import Batch
 from eqcourse.locator._catalogue.cautions import cautions
+from eqcourse.locator._catalogue.depth_scan import profile
 from eqcourse.locator._catalogue.iteration import Fit, Settings
-from eqcourse.locator._catalogue.profile import profile
 from eqcourse.locator._errors import DEPTH, TIME, cauchy_weights, invert, scatter
 from eqcourse.locator._network import Layout
 
