@@ -12,7 +12,7 @@ from course_lib import forward
 from course_lib._arrays import FloatArray
 from course_lib._tables import html_table
 from course_lib.picks import Picks
-from course_lib.uncertainty import Ellipse, _reach, azimuthal_gap, error_ellipse
+from course_lib.uncertainty import Ellipse, _sigmas_for_95, azimuthal_gap, error_ellipse
 from course_lib.velocity import VelocityModel
 
 Status = Literal["ok", "not_converged", "underdetermined", "at_bound"]
@@ -77,7 +77,7 @@ class Location:
             vars(self).update(degrees_of_freedom=None, depth_range=None, linear_covariance=None)
         elif self.linear_covariance is None:
             vars(self).update(linear_covariance=self.covariance)
-            half = _reach(self.degrees_of_freedom) * math.sqrt(self.covariance[2, 2])
+            half = _sigmas_for_95(self.degrees_of_freedom) * math.sqrt(self.covariance[2, 2])
             if half and self.depth_range is None:
                 vars(self).update(depth_range=(self.depth - half, self.depth + half))
         for array in self.residuals, self.history, self.covariance, self.linear_covariance:

@@ -106,7 +106,7 @@ def error_ellipse(
 
 
 @cache
-def _reach(degrees_of_freedom: int | None) -> float:
+def _sigmas_for_95(degrees_of_freedom: int | None) -> float:
     """How many standard deviations a 95% range reaches to each side: 1.96, or Student's t."""
     if degrees_of_freedom is None:
         return 1.959964

@@ -49,10 +49,10 @@ def write(
     `poor_fits` says whether large residuals deserve a warning. `picture` replaces `report_picture`.
     """
     from eqcourse._whole_file import write_whole
-    from eqcourse.locator._warnings import warn_of_doubts
+    from eqcourse.locator._warnings import warn_of_results
     from eqcourse.locator.files import format_results
 
-    warn_of_doubts(locations, poor_fits)
+    warn_of_results(locations, poor_fits)
     text = format_results(locations, arguments.format)
     if arguments.plot is not None:
         from eqcourse.lessons.figures.report import report_picture

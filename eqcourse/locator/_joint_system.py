@@ -12,11 +12,10 @@ from course_lib.location import Location
 from course_lib.picks import Picks
 from course_lib.solvers.joint import BicgRun, bicg_step
 from course_lib.velocity import VelocityModel
-from eqcourse.locator._catalogue.batch import Batch
+from eqcourse.locator import _status
+from eqcourse.locator._catalogue.batch import DEPTH, Batch
+from eqcourse.locator._catalogue.depth_scan import Errors, invert, scan_depth, sigmas_for_95
 from eqcourse.locator._catalogue.iteration import MOST_RISE, Fit, Settings
-from eqcourse.locator._catalogue.results import results
-from eqcourse.locator._errors import DEPTH
-from eqcourse.locator._status import TOUCHING_KM, overruled
 
 _HALVINGS = 20  # a millionth of a step is as good as none
 _ROUNDING = 1e-13  # an eigenvalue below this share of the largest is really zero
@@ -32,7 +31,7 @@ class System:
     def __init__(self, events: Sequence[Picks], model: VelocityModel, station_delays: bool) -> None:
         _require_usable(events, station_delays)
         self.model, self.batch = model, Batch.of(events)
-        self.real = self.batch.weight > 0  # False for the filling of short rows
+        self.real = self.batch.weight > 0  # False for the padding of short rows
         self.event = np.nonzero(self.real)[0]
         self.weight = self.batch.weight[self.real]
         # A delay belongs to a station and a wave: its slot is 2 × station, plus 1 for S.
@@ -75,7 +74,7 @@ class System:
         return np.append(self.weight, np.linalg.norm(self.weight) / self.n_delays)
 
     def right_side(self, m: FloatArray, delays: FloatArray) -> FloatArray:
-        """r, for delays that already sum to zero."""
+        """The weighted residuals r as one vector, for delays that already sum to zero."""
         return np.append(self.residuals(m, delays)[self.real], [0.0] * bool(self.n_delays))
 
     def normal_blocks(self, m: FloatArray, held: BoolArray) -> FloatArray:
@@ -132,7 +131,7 @@ def step_below_ground(G: Any, r: FloatArray, headroom: FloatArray, options: Any)
 def shorten(
     system: System, m: FloatArray, delays: FloatArray, step: FloatArray, delay_step: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Halve the step of each event that it harms, and then, if need be, the whole step."""
+    """The steps, halved for each event whose misfit would rise, and then as a whole if need be."""
     staying = system.misfits(m, delays + delay_step)
     share = np.ones((len(m), 1))
     for _ in range(_HALVINGS):
@@ -161,29 +160,47 @@ def locations(
     events: list[Picks],
     system: System,
     settings: Settings,
-    min_depth: FloatArray,
     history: FloatArray,
     delays: FloatArray,
     G: sparse.csr_array | None,
-    settled: BoolArray,
+    converged: BoolArray,
     run: BicgRun,
 ) -> list[Location]:
     """The result for each event, judged by the same rules as a single location."""
     m, batch = history[:, -1], system.corrected(delays)
-    held = settings.safeguard & (m[:, DEPTH] - min_depth < TOUCHING_KM)
+    held = settings.safeguard & batch.at_surface(m)
     normal, determined = system.normals(m, held, G)
     spare = len(system.event) - m.size
     if system.n_delays and events[0].uncertainty is None and spare >= system.n_delays:
         normal *= (spare - system.n_delays + 1) / spare  # the delays have fitted some of the noise
     moves = np.full(len(m), history.shape[1] - 1)
     first = np.arange(len(m)) * history.shape[1]
-    fit = Fit(m, system.misfits(m, delays), normal, settled, history.reshape(-1, 4), first, moves)
-    found = results(events, batch, batch.layout(), min_depth, settings, fit, None)
+    fit = Fit(m, system.misfits(m, delays), normal, converged, history.reshape(-1, 4), first, moves)
+    found = _status.locations(
+        events, batch, batch.layout(), fit, _errors(batch, fit, settings), settings
+    )
     if not determined:
-        found = [overruled(location, "delays_unresolved") for location in found]
+        found = [_status.overruled(location, "delays_unresolved") for location in found]
     if not run.converged:
-        found = [overruled(location, "bicg_failed", steps=run.steps) for location in found]
+        found = [_status.overruled(location, "bicg_failed", steps=run.steps) for location in found]
     return found
+
+
+def _errors(batch: Batch, fit: Fit, settings: Settings) -> Errors:
+    """The errors of each event by itself, widened by what `fit.normal` adds for shared unknowns."""
+    G = batch.system(fit.m, settings.model)[:, :4]
+    single = scan_depth(batch, fit._replace(normal=G @ G.swapaxes(1, 2)), settings)
+    held = single.linear[:, DEPTH, DEPTH] == 0
+    inverse, singular = invert(fit.normal, held)
+    linear = inverse * single.variance[:, None, None]
+    shared = (linear - single.linear) * ~singular[:, None, None]
+    depth, wider = fit.m[:, DEPTH, None], np.sqrt(np.abs(shared[:, DEPTH, DEPTH]))
+    ends = np.hypot(single.depth_range - depth, (wider * sigmas_for_95(single.freedom))[:, None])
+    shallowest = np.minimum(single.depth_range[:, :1], batch.min_depth[:, None])
+    depth_range = np.maximum(depth + ends * [-1, 1], shallowest)
+    return single._replace(
+        linear=linear, covariance=single.covariance + shared, depth_range=depth_range
+    )
 
 
 def _require_usable(events: Sequence[Picks], station_delays: bool) -> None:

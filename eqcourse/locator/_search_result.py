@@ -15,8 +15,8 @@ from course_lib.errors import InputError
 from course_lib.location import Location, Status
 from course_lib.picks import Picks
 from course_lib.velocity import VelocityModel
-from eqcourse.locator._network import NARROW, Layout
-from eqcourse.locator._status import AS_GOOD, TOUCHING_KM, of_network, shortage, verdict
+from eqcourse.locator._catalogue.batch import NARROW, TOUCHING_KM, Layout
+from eqcourse.locator._status import AS_GOOD, of_network, shortage, verdict
 from eqcourse.locator.search import Bounds, Objective, Search
 
 MOST_TRIALS = 10**9  # minutes of work at the least: more is taken for a slip of the hand

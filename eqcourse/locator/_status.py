@@ -1,11 +1,10 @@
-"""The one place that decides how far an answer can be trusted.
+"""How far an answer can be trusted: the rules for its status, and for its cautions.
 
-A solver reports what it found, by the names in `FINDINGS`. The first that applies gives the
-status and its message. `CAUTIONS` leave the status alone: they say that the errors rest on
-something doubtful, such as the velocity model.
+A solver reports what it found by the names in `_messages.py`, which has the words for each.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,140 +12,103 @@ import numpy as np
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray
 from course_lib.location import Location, Status
-from eqcourse.locator._errors import DEPTH
-from eqcourse.locator._network import Layout
+from course_lib.picks import Picks
+from course_lib.velocity import VelocityModel
+from eqcourse.locator._catalogue.batch import DEPTH, TIME, TOUCHING_KM, Batch, Layout
+from eqcourse.locator._catalogue.depth_scan import Errors
+from eqcourse.locator._catalogue.iteration import DEEPEST_KM, FARTHEST_KM, Fit, Settings
+from eqcourse.locator._messages import CAUTIONS, FINDINGS
 
-DEEPEST_KM = 800.0  # no earthquake is deeper
-FARTHEST_KM = 3000.0  # far beyond the reach of a flat Earth
-RUNAWAY_KM = 1e6  # an iteration that has gone this far is stopped, before its numbers overflow
-TOUCHING_KM = 0.002  # a source this near a limit is on it: a few times the usual tolerance
+LOCATED = "ok", "at_bound"  # the statuses that come with errors
 AS_GOOD = 3.84  # a χ² within this of the least fits as well: the 95% point for one unknown
 ON_A_LINE = 1e-3  # a network this thin, as a share of its length, is a line to within surveying
 _ONE_PLACE_KM = 1e-6  # stations a millimetre apart differ only by rounding
 _THIN = 0.05  # round a network this thin, the sources that fit lie on an arc …
 _BENT = 0.3  # … and an arc of this many radians is no longer a straight error bar
+_MIRROR_SIGMAS = 3  # a mirror solution nearer than this lies within the errors already
+_MIRROR_SHARE = 0.01  # of the network's length: exact picks have no errors to measure it by
+_ROUNDING = 1e-9  # misfits closer than this are equal, as those of exact picks are
 
-LOCATED = "ok", "at_bound"  # the statuses that come with errors
+# The rules of thumb behind the cautions:
+RARE = 0.005  # the share of events with honest picks that fail the test of χ²
+# With no uncertainties to test against, an RMS is a blunder's if it is above this many seconds, or
+# this share of the time that the picks span; but never if it is as small as a fair pick's error.
+_POOR_RMS_S, _POOR_SHARE, _FAIR_S = 1.0, 0.1, 0.1
+_FLAT_KM = 400.0  # the Earth's curvature brings Pn a quarter of a second early by here
+_CROSSOVER_KM = 150.0  # under a crust of 30 km, Pn leads by here from any depth
+_FASTEST_LOCAL = 9.0  # km/s: Pn crosses a network at 8, and P from a distant source at 10 or more
+_OUTSIDE = 2.5  # lengths of the network: no source among the stations is this far from them all
+_NEAR_KM = 10.0  # a station this close holds even a shallow depth to a few km
+_NEAR_DEPTHS = 2.0  # beyond this many depths, a ray leaves too flat to say much of the depth
+_RING = 2.0  # stations whose distances differ by less than this factor see a source much alike
+_WORTH_TESTING = 2.5  # standard deviations of χ² above its mean: less is never as rare as `RARE`
+_PLANE_SLACK = 0.01  # of the time that the picks span
 
-_OFF_THE_LINE = "Add a station off the line."
-_STILL_MOVING = "The steps had not become small when the iteration ended."
-_NOT_MOVED = ", so it was left where it started."
-FINDINGS: dict[str, tuple[Status, str]] = {
-    "too_few": ("underdetermined", "{shortage}"),
-    "no_picks_to_pair": ("underdetermined", "It has no picks" + _NOT_MOVED),
-    "ran_away": ("underdetermined", "It ran far from all its neighbours" + _NOT_MOVED),
-    "no_neighbour": (
-        "underdetermined",
-        "No neighbour is near enough and shares enough picks with it" + _NOT_MOVED,
-    ),
-    "start_not_unique": ("underdetermined", "{doubt}"),
-    "shares_too_little": (
-        "underdetermined",
-        "The stations that it shares with its neighbours cannot fix all four unknowns.",
-    ),
-    "one_circle": (
-        "underdetermined",
-        "One circle gives a distance but no direction. Add stations with P and S.",
-    ),
-    "two_crossings": ("underdetermined", "{crossings}"),
-    "one_place": (
-        "underdetermined",
-        "The picks all come from one place, which gives a distance but no direction. "
-        "Add stations elsewhere.",
-    ),
-    "one_line": (
-        "underdetermined",
-        "The stations lie on one line, so other points around that line fit equally well. "
-        + _OFF_THE_LINE,
-    ),
-    "second_place": (
-        "underdetermined",
-        "{place} fits about as well. Add a station in another direction.",
-    ),
-    "vague": (
-        "underdetermined",
-        "The readings that fit do not fix the place to {km} km. Add stations.",
-    ),
-    "diverged": ("not_converged", _STILL_MOVING),
-    "remote": (
-        "underdetermined",
-        "The source ran off to an impossible depth or distance: these picks give a "
-        "direction at best. Look for a wrong pick, add S picks, or fix the depth.",
-    ),
-    "singular": (
-        "underdetermined",
-        "Some combination of the unknowns has no effect on the fit. {remedy}",
-    ),
-    "delays_unresolved": (
-        "underdetermined",
-        "The picks cannot separate the station delays from the sources. "
-        "Add events in other places, recorded by the same stations.",
-    ),
-    "mirror_fits": (
-        "underdetermined",
-        "A second place, across the line of the stations, fits about as well. " + _OFF_THE_LINE,
-    ),
-    "on_a_ring": (
-        "underdetermined",
-        "The stations lie so nearly on one line that depth cannot be told from distance off "
-        "that line. Add a station off the line, or fix the depth.",
-    ),
-    "mirror_fits_better": (
-        "not_converged",
-        "A place across the line of the stations fits better. Search for longer.",
-    ),
-    "bicg_failed": (
-        "not_converged",
-        "BiCG had not converged after {steps} steps. Raise bicg_steps or the damping.",
-    ),
-    "unsettled": ("not_converged", _STILL_MOVING + " Look for a wrong pick."),
-    "at_surface": ("at_bound", "The best fit is at the shallowest depth allowed."),
-    "above_ground": (
-        "at_bound",
-        "The source is above the ground: it is the mirror image of the true one.",
-    ),
-    "small_circles": (
-        "at_bound",
-        "The circles are too small to leave room for any depth, so it is held level with the "
-        "stations. The source is shallow, the speeds are too low, or a pick is wrong.",
-    ),
-    "against_bounds": ("at_bound", "The best fit lies against the bounds, at {limits}"),
-    "target_unmet": ("not_converged", "{unmet}"),
-    "no_spare_pick": (
-        "ok",
-        "With as many picks as unknowns, nothing checks the fit; it may not be unique.",
-    ),
-    "mostly_outliers": (
-        "ok",
-        "Most of its differential times fit far worse than the rest: check its picks.",
-    ),
-    "coarse": ("ok", "The search was coarse: the bottom of this valley is {away:.2f} km away."),
-}
 
-CAUTIONS = {
-    "too_fast": (
-        "The wave crosses the network too fast for a local earthquake. "
-        "For a distant one, see lesson 10 (10_distant_earthquakes.ipynb)."
-    ),
-    "too_far": (
-        "Some stations are too far away for a flat Earth. "
-        "Leave them out, or see lesson 10 (10_distant_earthquakes.ipynb)."
-    ),
-    "one_speed": (
-        "Some stations are so far away that their first wave ran through the mantle. "
-        "One crustal speed then gives a wrong depth: use layers."
-    ),
-    "poor_fit": (
-        "The picks fit worse than their uncertainties allow, so the errors are too small. "
-        "Check the picks, units and speeds."
-    ),
-    "large_residuals": "The picks fit poorly. Check the picks, units and speeds.",
-    "lower_minimum": "Another depth fits better than this one. The range of depth covers both.",
-    "second_minimum": "A second minimum fits about as well. The range of depth covers both.",
-    "no_near_station": (
-        "No station is near enough to fix the depth: a small error in the speeds could move it far."
-    ),
-}
+def locations(
+    events: Sequence[Picks],
+    batch: Batch,
+    layout: Layout,
+    fit: Fit,
+    errors: Errors,
+    settings: Settings,
+    mirror: Fit | None = None,
+) -> list[Location]:
+    """One `Location` for each event of the batch, with its status and cautions."""
+    m, free = fit.m, not settings.depth_fixed
+    data, unknowns = batch.data(), 2 + free + batch.timed().astype(np.intp)
+
+    findings = of_source(m, errors.linear, layout, batch.min_depth, free) | {
+        "singular": errors.singular,
+        "mirror_fits": _mirror_fits(fit, mirror, layout, errors),
+        "still_moving" if settings.safeguard else "diverged": ~fit.converged,
+        "at_surface": free & settings.safeguard & batch.at_surface(m),
+    }
+    statuses = verdicts(findings, data, unknowns, settings.depth_fixed)
+    located = np.array([status in LOCATED for status, _ in statuses])
+    flags = cautions(batch, layout, m, errors.residuals, data - unknowns, settings.model, not free)
+    flags["lower_minimum"] = errors.gain > AS_GOOD
+    flags["second_minimum"] = errors.split & ~flags["lower_minimum"]
+    texts = caution_texts(flags, located)
+
+    # Keep only the history of each best run, on the clock of its picks.
+    length = fit.moves + 1
+    ends = length.cumsum()
+    history = fit.history[np.repeat(fit.first + length - ends, length) + np.arange(ends[-1])]
+    history[:, TIME] += np.repeat(batch.zero, length)
+    for array in history, errors.residuals, errors.covariance, errors.linear:
+        array.flags.writeable = False
+
+    has_errors = located & (batch.stated | (errors.freedom > 0))
+    known, ranged = has_errors.tolist(), (has_errors & free).tolist()
+    freedom = (errors.freedom * has_errors).tolist()
+    x, y, z, t = history[ends - 1].T.tolist()
+    low, high = errors.depth_range.T.tolist()
+    edges = [0, *ends.tolist()]
+    found = []
+    for i, picks in enumerate(events):
+        fields = {
+            "x": x[i],
+            "y": y[i],
+            "depth": z[i],
+            "origin_time": t[i],
+            "residuals": errors.residuals[i, : len(picks.time)],
+            "history": history[edges[i] : edges[i + 1]],
+            "picks": picks,
+            "status": statuses[i][0],
+            "message": statuses[i][1],
+            "covariance": errors.covariance[i] if known[i] else None,
+            "degrees_of_freedom": freedom[i] or None,
+            "details": None,
+            "depth_range": (low[i], high[i]) if ranged[i] else None,
+            "linear_covariance": errors.linear[i] if known[i] else None,
+            "cautions": texts[i],
+        }
+        # Filling in the fields directly is four times as fast as calling a frozen class.
+        location = object.__new__(Location)
+        object.__setattr__(location, "__dict__", fields)
+        found.append(location)
+    return found
 
 
 def verdict(findings: Mapping[str, Any], **words: Any) -> tuple[Status, str]:
@@ -161,7 +123,7 @@ def verdict(findings: Mapping[str, Any], **words: Any) -> tuple[Status, str]:
 def verdicts(
     findings: Mapping[str, BoolArray], data: IntArray, unknowns: IntArray, depth_fixed: bool
 ) -> list[tuple[Status, str]]:
-    """`verdict` for many least-squares fits, each with its number of data and of unknowns."""
+    """The status and message of each of many fits, given its numbers of data and of unknowns."""
     findings = {"too_few": data < unknowns, "no_spare_pick": data == unknowns, **findings}
     found: list[tuple[Status, str]] = [("ok", "")] * len(data)
     for i in np.flatnonzero(np.any(list(findings.values()), axis=0)):
@@ -174,7 +136,7 @@ def verdicts(
 
 
 def overruled(location: Location, finding: str, **words: Any) -> Location:
-    """`location` under a finding about the whole solve that it came from, and so with no errors."""
+    """`location` with the status of a finding about its whole joint solve, and no errors."""
     if location.status == "underdetermined":
         return location
     status, message = verdict({finding: True}, **words)
@@ -202,7 +164,7 @@ def of_network(layout: Layout) -> dict[str, BoolArray]:
 def of_source(
     m: FloatArray, covariance: FloatArray, layout: Layout, min_depth: FloatArray, free: bool
 ) -> dict[str, BoolArray]:
-    """Those, and the findings that follow from where a fit ended. `free` is said of the depth."""
+    """The findings that follow from the stations and the sources. `free` is said of the depth."""
     radius = np.hypot(layout.side(m), m[:, DEPTH] - layout.lowest)
     swing = layout.variance_across(covariance) + covariance[:, DEPTH, DEPTH]
     return of_network(layout) | {
@@ -212,3 +174,97 @@ def of_source(
         & (swing > (_BENT * radius) ** 2),
         "above_ground": free & (m[:, DEPTH] < min_depth - TOUCHING_KM),
     }
+
+
+def _mirror_fits(fit: Fit, mirror: Fit | None, layout: Layout, errors: Errors) -> BoolArray:
+    """True where the mirror solution fits as well as the best, yet is another place."""
+    if mirror is None:
+        return np.zeros(len(fit.m), dtype=bool)
+    apart = np.abs(layout.side(fit.m) - layout.side(mirror.m))
+    distinct = apart**2 > _MIRROR_SIGMAS**2 * layout.variance_across(errors.covariance)
+    distinct &= apart > _MIRROR_SHARE * layout.length
+    return distinct & (mirror.misfit - fit.misfit < AS_GOOD * errors.variance + _ROUNDING)
+
+
+def cautions(
+    batch: Batch,
+    layout: Layout,
+    m: FloatArray,
+    residuals: FloatArray,
+    spare: IntArray,
+    model: VelocityModel,
+    depth_fixed: bool,
+) -> dict[str, BoolArray]:
+    """Which cautions apply to each source, given its residuals and its spare picks."""
+    receivers, stated = batch.receivers, batch.stated
+    squared = (receivers.x - m[:, :1]) ** 2 + (receivers.y - m[:, 1:2]) ** 2  # distances
+    nearest, farthest = np.sqrt([squared.min(axis=1), squared.max(axis=1)])
+    scaled = residuals * batch.weight
+    misfit = np.einsum("ei,ei->e", scaled, scaled)
+    poor = stated & (spare > 0) & (misfit > spare + _WORTH_TESTING * np.sqrt(2 * np.abs(spare)))
+    if poor.any():
+        poor[poor] = chance_of(misfit[poor], spare[poor]) < RARE
+    rms = np.sqrt(misfit / np.einsum("ei,ei->e", batch.weight, batch.weight))  # weighted
+    large = ~stated & (rms > _FAIR_S)
+    large[large] = rms[large] > np.minimum(_POOR_SHARE * np.ptp(batch.time[large], 1), _POOR_RMS_S)
+
+    # Stations all at much the same distance cannot part depth from the speeds: one must be nearer.
+    near = m[:, DEPTH] * np.where(farthest > _RING * nearest, _NEAR_DEPTHS, 1)
+    uniform = not model.interfaces and np.isscalar(getattr(model, "vp", None))
+    first_arrival = receivers.phase < 2
+    # A fit that is good, and either has S picks or lies among the stations, is surely local.
+    outside = np.hypot(nearest, m[:, DEPTH]) > _OUTSIDE * layout.length
+    too_fast = poor | large | (outside & ~(receivers.phase & 1).any(axis=1))
+    if (rows := np.flatnonzero(too_fast)).size:
+        too_fast[rows] = _fast_plane_wave(batch.take(rows), scaled[rows])
+    return {
+        "too_fast": too_fast,
+        "too_far": farthest > _FLAT_KM,
+        "one_speed": uniform & (first_arrival & (squared > _CROSSOVER_KM**2)).any(axis=1),
+        "poor_fit": poor,
+        "large_residuals": large,
+        "no_near_station": (nearest > np.maximum(near, _NEAR_KM)) & (not depth_fixed),
+    }
+
+
+def caution_texts(flags: Mapping[str, BoolArray], located: BoolArray) -> list[tuple[str, ...]]:
+    """The words of each event's cautions. One that is not `located` can only be too fast."""
+    texts: list[tuple[str, ...]] = [()] * len(located)
+    for name, text in CAUTIONS.items():
+        for i in np.flatnonzero(flags.get(name, False) & (located | (name == "too_fast"))).tolist():
+            texts[i] += (text,)
+    return texts
+
+
+def _fast_plane_wave(batch: Batch, scaled: FloatArray) -> BoolArray:
+    """Whether the P picks fit a plane wave as well as the source, and too fast a one."""
+    x, y = (values - values[:, :1] for values in (batch.receivers.x, batch.receivers.y))
+    weight = batch.weight * (batch.receivers.phase % 2 == 0) * batch.good_clock
+    G, time = np.stack([x * weight, y * weight, weight], axis=2), batch.time * weight
+    plane = np.linalg.pinv(G) @ time[..., None]
+    misfit = np.sum((time - (G @ plane)[..., 0]) ** 2, axis=1)
+    n = np.count_nonzero(weight, axis=1)
+    # The source has one more unknown than the plane, and may fit noise with it: so allow each pick
+    # a small error of its own.
+    span = np.ptp(
+        np.where(weight > 0, batch.time, batch.median(batch.time, weight > 0)[:, None]), 1
+    )
+    allowed = np.sum(
+        (scaled * (weight > 0)) ** 2 + (_PLANE_SLACK * span[:, None] * weight) ** 2, axis=1
+    )
+    slowness = np.hypot(plane[:, 0, 0], plane[:, 1, 0])
+    return (n > 3) & (slowness < 1 / _FASTEST_LOCAL) & (misfit < AS_GOOD * allowed)
+
+
+def chance_of(chi_squared: FloatArray, spare: IntArray) -> FloatArray:
+    """The probability that honest picks fit this badly or worse.
+
+    For whole degrees of freedom it is a short sum. SciPy's function would add a tenth to the time
+    of `eqcourse locate` on 20,000 events, all of it spent on the import.
+    """
+    half = np.maximum(chi_squared, 1e-300) / 2
+    chance = np.array([math.erfc(root) for root in np.sqrt(half)]) * (spare % 2)
+    for power in np.arange(0, spare.max(initial=0) - 1) / 2:
+        has_term = (spare / 2 > power) & (spare / 2 % 1 == power % 1)
+        chance += has_term * np.exp(power * np.log(half) - half - math.lgamma(power + 1))
+    return chance

@@ -1,4 +1,4 @@
-"""Warnings about results that should not be taken at face value: one for each kind of doubt."""
+"""Warnings about results that should not be taken at face value: one for each kind of fault."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,15 +7,15 @@ import numpy as np
 
 from course_lib._clocks import independent_data
 from course_lib.location import Location
-from eqcourse.locator._catalogue.cautions import RARE, chance_of
-from eqcourse.locator._status import CAUTIONS
+from eqcourse.locator._messages import CAUTIONS
+from eqcourse.locator._status import RARE, chance_of
 from eqcourse.locator.files._decode import warn
 from eqcourse.locator.files._output.places import has_position
 
 _MOST_NAMES = 8
 
 
-def warn_of_doubts(locations: Sequence[Location], poor_fits: bool = True) -> None:
+def warn_of_results(locations: Sequence[Location], poor_fits: bool = True) -> None:
     """Give each message and caution once, with its events, and point to the worst pick."""
     events = defaultdict(list)
     for i, found in enumerate(locations):

@@ -86,10 +86,10 @@ def double_difference(
         positive("damping", damping, or_zero=True)
     if not events:
         return []
-    begun = starts(events, model, start, robust)
-    reach = shared_path_km(events, begun.m)
+    initial = starts(events, model, start, robust)
+    reach = shared_path_km(events, initial.m)
     if pairs is None:
-        pairs = choose_pairs(events, begun.m, NEIGHBOURS, reach, BRIDGES)
+        pairs = choose_pairs(events, initial.m, NEIGHBOURS, reach, BRIDGES)
     equations = Equations(events, pairs, correlations)
-    found = relocate(equations, model, begun.m, reach, damping, robust, max_iterations)
-    return locations(events, model, begun, found, reach)
+    found = relocate(equations, model, initial.m, reach, damping, robust, max_iterations)
+    return locations(events, model, initial, found, reach)

@@ -1,53 +1,36 @@
 """Geiger's method for `Picks`, in any velocity model.
 
-With ``safeguard=False`` it runs the `locate` of `course_lib.solvers.geiger`. Otherwise it takes the
-same step with safeguards, for many events at once.
+`_locate` is the whole method: starts, iteration, depth scan and status, for many events at once.
+With ``safeguard=False``, the `locate` of `course_lib.solvers.geiger` runs in its place.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+import gc
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._arrays import FloatArray, count, finite, positive
 from course_lib.errors import InputError
-from course_lib.forward import jacobian, residuals
 from course_lib.location import Location
 from course_lib.picks import Picks
-from course_lib.solvers.geiger import (
-    least_squares_step,
-    locate,
-)
 from course_lib.velocity import VelocityModel
-from eqcourse.locator import _errors, _plain
-from eqcourse.locator._catalogue.iteration import Settings
-from eqcourse.locator._catalogue.locate import locate_catalogue
+from eqcourse._progress import progress_bar
+from eqcourse.locator import _plain
+from eqcourse.locator._catalogue.batch import CAUCHY_SCALE_S as CAUCHY_SCALE_S
+from eqcourse.locator._catalogue.batch import Batch, groups
+from eqcourse.locator._catalogue.depth_scan import scan_depth
+from eqcourse.locator._catalogue.iteration import Settings, better, iterate
+from eqcourse.locator._catalogue.starts import first_start, given_start, restart, start_rows
+from eqcourse.locator._status import locations
 
-CAUCHY_SCALE_S = _errors.CAUCHY_SCALE_S  # the σ of loss="cauchy" for picks that state none
+_WORTH_MOVING = 0.02  # a fall in χ² that the straight steps of a scan do not give by accident
+_MOST_MOVES = 2  # the first leads to the lowest valley, and the second to its bottom
 
 
 def geiger(
-    picks: Picks, model: VelocityModel, start: ArrayLike | None = None, **options: Any
-) -> Location:
-    """Locate one earthquake. It takes the options of `geiger_many`, such as `fix_depth`.
-
-    Examples
-    --------
-    >>> from course_lib import HalfSpace
-    >>> from course_lib.synthetic import ring_network, synthetic_picks
-    >>> model = HalfSpace(vp=6.0, vs=3.5)
-    >>> picks = synthetic_picks([8, 6, 5, 10], ring_network(5, radius=20), model)
-    >>> geiger(picks, model).m.round(3)
-    array([ 8.,  6.,  5., 10.])
-    """
-    if not isinstance(picks, Picks):
-        raise InputError("geiger takes the Picks of one event. For a list, use geiger_many.")
-    return geiger_many([picks], model, start, **options)[0]
-
-
-def geiger_many(
-    events: Iterable[Picks],
+    picks: Picks,
     model: VelocityModel,
     start: ArrayLike | None = None,
     *,
@@ -59,8 +42,8 @@ def geiger_many(
     step: Callable[[FloatArray, FloatArray], FloatArray] | None = None,
     max_iterations: int = 200,
     tolerance: float = 1e-4,
-) -> list[Location]:
-    """Locate each of `events` on its own, doing the arithmetic for many at once.
+) -> Location:
+    """The `Location` of one earthquake: the source that fits its picks best, with its errors.
 
     Picks are weighted by 1 / uncertainty where that is stated. The errors come from a scan of
     the misfit over depth, so they hold near the surface and in layers too.
@@ -68,9 +51,9 @@ def geiger_many(
     Parameters
     ----------
     start
-        (x, y, depth) or (x, y, depth, origin time); with a fixed depth, (x, y) will do. Give one
-        for all events or a row for each. Without it, the search starts under the station with
-        the earliest pick, tries again elsewhere if a second minimum is likely, and keeps the best.
+        (x, y, depth) or (x, y, depth, origin time); with a fixed depth, (x, y) will do. Without
+        it, the search starts under the station with the earliest pick, tries again elsewhere if a
+        second minimum is likely, and keeps the best.
     fix_depth
         Hold the depth at this many km.
     min_depth
@@ -90,6 +73,50 @@ def geiger_many(
         unknowns, in place of the least-squares solution of G Δm = r.
     max_iterations, tolerance
         Stop after this many tries, or when no unknown changes by this many km or seconds.
+
+    Examples
+    --------
+    >>> from course_lib import HalfSpace
+    >>> from course_lib.synthetic import ring_network, synthetic_picks
+    >>> model = HalfSpace(vp=6.0, vs=3.5)
+    >>> picks = synthetic_picks([8, 6, 5, 10], ring_network(5, radius=20), model)
+    >>> geiger(picks, model).m.round(3)
+    array([ 8.,  6.,  5., 10.])
+    """
+    if not isinstance(picks, Picks):
+        raise InputError("geiger takes the Picks of one event. For a list, use geiger_many.")
+    return geiger_many(
+        [picks],
+        model,
+        start,
+        fix_depth=fix_depth,
+        min_depth=min_depth,
+        loss=loss,
+        start_depths=start_depths,
+        safeguard=safeguard,
+        step=step,
+        max_iterations=max_iterations,
+        tolerance=tolerance,
+    )[0]
+
+
+def geiger_many(
+    events: Iterable[Picks],
+    model: VelocityModel,
+    start: ArrayLike | None = None,
+    *,
+    fix_depth: float | None = None,
+    min_depth: float | None = None,
+    loss: str = "l2",
+    start_depths: Sequence[float] | None = None,
+    safeguard: bool = True,
+    step: Callable[[FloatArray, FloatArray], FloatArray] | None = None,
+    max_iterations: int = 200,
+    tolerance: float = 1e-4,
+) -> list[Location]:
+    """The `Location` of each of `events`, as `geiger` gives it, but far sooner than in a loop.
+
+    The arguments are those of `geiger`. `start` may also have a row for each event.
     """
     events = list(events)
     if loss not in ("l2", "cauchy"):
@@ -101,33 +128,78 @@ def geiger_many(
             finite(name, depth)
     count("max_iterations", max_iterations, least=0, most=10_000)
     tolerance = float(positive("tolerance", tolerance, or_zero=True))
-    starts = None if start is None else _plain.start_rows(start, len(events), fix_depth)
+    starts = None if start is None else start_rows(start, len(events), fix_depth)
     depths = None if start_depths is None else finite("start_depths", start_depths).ravel().tolist()
-    depth_fixed, cauchy = fix_depth is not None, loss == "cauchy"
-    if safeguard:
-        settings = Settings(model, depth_fixed, cauchy, safeguard, max_iterations, tolerance)
-        return locate_catalogue(events, starts, settings, fix_depth, min_depth, depths)
+    settings = Settings(model, fix_depth, loss == "cauchy", safeguard, max_iterations, tolerance)
+    if not safeguard:
+        return [
+            _plain.locate_one(
+                picks, None if starts is None else starts[i], settings, min_depth, step
+            )
+            if len(picks)
+            else _plain.no_picks(picks, model)
+            for i, picks in enumerate(events)
+        ]
 
-    def textbook(picks: Picks, start: FloatArray | None) -> Location:
-        """`locate`, for one event: with weights, and no column of G for a depth that is held."""
-        free = [0, 1, 3] if depth_fixed else [0, 1, 2, 3]
+    found = {i: _plain.no_picks(x, model) for i, x in enumerate(events) if not x.time.size}
+    with progress_bar(len(events), "events") as bar, _without_collecting():
+        for rows in groups(events):
+            group, own = [events[i] for i in rows], None if starts is None else starts[rows]
+            found.update(zip(rows, _locate(group, own, settings, min_depth, depths), strict=True))
+            bar.update(len(rows))
+    return [found[i] for i in range(len(events))]
 
-        def forward(m: FloatArray) -> tuple[FloatArray, FloatArray]:
-            predicted = picks.time - residuals(m, picks, model)  # this allows for station delays
-            return predicted, jacobian(m, picks, model)
 
-        def free_step(G: FloatArray, r: FloatArray) -> FloatArray:
-            w, change = _plain.weights(picks, r, cauchy), np.zeros(4)
-            change[free] = (step or least_squares_step)(w[:, None] * G[:, free], w * r)
-            return _plain.reportable(change)
+def _locate(
+    events: Sequence[Picks],
+    start: FloatArray | None,
+    settings: Settings,
+    min_depth: float | None,
+    start_depths: Sequence[float] | None,
+) -> list[Location]:
+    """The `Location` of each of `events`, which have similar numbers of picks."""
+    batch = Batch.of(events, min_depth, settings.cauchy)
+    layout = batch.layout()
+    # A start of the caller's own, or an empty `start_depths`, asks for the minimum it leads to.
+    seek_lowest = start is None and start_depths != []
 
-        start = _plain.whole_start(start, picks, model, fix_depth)
-        history = locate(picks.time, forward, start, free_step, max_iterations, tolerance)
-        return _plain.result(history, picks, model, depth_fixed, min_depth, cauchy, tolerance)
+    # Starts and iteration. In layers, a long step can drop the source into one that traps it.
+    if start is None:
+        careful = settings._replace(epicentre_first=seek_lowest and bool(settings.model.interfaces))
+        fit = iterate(batch, first_start(batch, layout, careful), careful)
+        fit, mirror = restart(batch, layout, fit, careful, start_depths)
+    else:
+        fit, mirror = iterate(batch, given_start(batch, start, settings), settings), None
 
-    return [
-        textbook(picks, None if starts is None else starts[i])
-        if len(picks)
-        else _plain.no_picks(picks, model)
-        for i, picks in enumerate(events)
-    ]
+    # Depth scan. Where it meets a lower misfit, iterate from there and scan again.
+    errors = scan_depth(batch, fit, settings)
+    rows = np.arange(len(events))
+    for _ in range(_MOST_MOVES if seek_lowest else 0):
+        if not (rows := rows[errors.gain[rows] > _WORTH_MOVING]).size:
+            break
+        before, fit = (
+            fit,
+            better(fit, iterate(batch.take(rows), errors.lowest[rows], settings), rows),
+        )
+        if not (rows := np.flatnonzero(fit.first != before.first)).size:
+            break
+        moved = fit._replace(m=fit.m[rows], normal=fit.normal[rows])
+        for field, values in zip(
+            errors, scan_depth(batch.take(rows), moved, settings), strict=True
+        ):
+            field[rows] = values
+
+    # Status.
+    return locations(events, batch, layout, fit, errors, settings, mirror)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Pause the garbage collector, which finds nothing here and would add a tenth to the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -21,12 +21,10 @@ from course_lib.solvers.joint import BicgRun, add_delays, add_zero_mean, bicg_st
 from course_lib.velocity import VelocityModel
 from eqcourse._progress import progress_bar
 from eqcourse.locator import _joint_system as joint_system
-from eqcourse.locator._catalogue.iteration import Settings
-from eqcourse.locator._catalogue.starts import given_start
-from eqcourse.locator._errors import DEPTH
+from eqcourse.locator._catalogue.batch import DEPTH
+from eqcourse.locator._catalogue.iteration import RUNAWAY_KM, Settings
+from eqcourse.locator._catalogue.starts import given_start, start_rows
 from eqcourse.locator._joint_system import System
-from eqcourse.locator._plain import start_rows
-from eqcourse.locator._status import RUNAWAY_KM, TOUCHING_KM
 from eqcourse.locator.geiger import geiger_many
 
 
@@ -144,8 +142,6 @@ def locate_jointly(
     system = System(events, model, station_delays)
     settings = Settings(
         model,
-        depth_fixed=False,
-        cauchy=False,
         safeguard=safeguard,
         max_iterations=count("max_iterations", max_iterations, most=10_000),
         tolerance=float(positive("tolerance", tolerance, or_zero=True)),
@@ -158,8 +154,7 @@ def locate_jointly(
     }
     if start is None:
         start = [location.m for location in geiger_many(events, model)]
-    min_depth = system.batch.ground()
-    m = given_start(start_rows(start, len(events), None).copy(), system.batch, min_depth, settings)
+    m = given_start(system.batch, start_rows(start, len(events), None).copy(), settings)
     delays = np.zeros(system.n_delays)
 
     history, rms_history, runs = [m], [system.rms(m, delays)], []
@@ -167,7 +162,8 @@ def locate_jointly(
         for _ in range(max_iterations):
             G, r = _weighted_g(system, m), system.right_side(m, delays)
             if safeguard:
-                run = joint_system.step_below_ground(G, r, m[:, DEPTH] - min_depth, options)
+                headroom = m[:, DEPTH] - system.batch.min_depth
+                run = joint_system.step_below_ground(G, r, headroom, options)
             else:
                 run = bicg_step(G, r, **options)
             step, delay_step = run.solution[: m.size].reshape(m.shape), run.solution[m.size :]
@@ -182,11 +178,11 @@ def locate_jointly(
             rms_history.append(system.rms(m, delays))
             runs.append(run)
             bar.update(1)
-            held = safeguard & (m[:, DEPTH] - min_depth < TOUCHING_KM)
+            held = settings.safeguard & system.batch.at_surface(m)
             unmet = G.T @ (r - G @ run.solution)
             change = joint_system.full_change(step, system.normal_blocks(m, held), unmet[: m.size])
-            settled = np.maximum(change, np.abs(delay_step).max(initial=0)) < tolerance
-            if (settled.all() and run.converged) or np.abs(m).max() > RUNAWAY_KM:
+            converged = np.maximum(change, np.abs(delay_step).max(initial=0)) < tolerance
+            if (converged.all() and run.converged) or np.abs(m).max() > RUNAWAY_KM:
                 break
 
     table = None
@@ -196,7 +192,7 @@ def locate_jointly(
         events = [p.replace(delay=p.delay + table[p.station, p.is_s.astype(int)]) for p in events]
     G = _weighted_g(system, m) if station_delays else None
     found = joint_system.locations(
-        events, system, settings, min_depth, np.stack(history, 1), delays, G, settled, run
+        events, system, settings, np.stack(history, 1), delays, G, converged, run
     )
     return JointSolution(found, table, np.array(rms_history), runs)
 

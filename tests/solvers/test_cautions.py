@@ -8,9 +8,9 @@ from scipy.stats import chi2
 
 from course_lib import HalfSpace, Picks, Stations
 from course_lib.synthetic import random_network, ring_network, synthetic_picks
-from eqcourse.locator._catalogue.cautions import chance_of
-from eqcourse.locator._status import CAUTIONS
-from eqcourse.locator._warnings import warn_of_doubts
+from eqcourse.locator._messages import CAUTIONS
+from eqcourse.locator._status import chance_of
+from eqcourse.locator._warnings import warn_of_results
 from eqcourse.locator.geiger import geiger, geiger_many
 from eqcourse.locator.layered import LayeredModel
 
@@ -30,7 +30,7 @@ def kinds(found):
 
 def warned(locations):
     with warnings.catch_warnings(record=True, action="always") as said:
-        warn_of_doubts(locations)
+        warn_of_results(locations)
     return [str(warning.message) for warning in said]
 
 

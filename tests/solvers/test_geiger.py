@@ -343,7 +343,7 @@ def test_the_catalogue_takes_the_same_step_as_the_plain_loop(model, options):
         assert_allclose(fast.m, plain.m, atol=1e-3)
 
 
-def test_the_textbook_method_runs_the_plain_loop_and_no_catalogue_code():
+def test_the_textbook_method_runs_the_plain_loop_and_no_safeguard():
     picks, entered = read("clean"), set()
     sys.setprofile(
         lambda frame, *_: entered.add((frame.f_globals["__name__"], frame.f_code.co_name))
@@ -355,7 +355,7 @@ def test_the_textbook_method_runs_the_plain_loop_and_no_catalogue_code():
     assert_allclose(found.m, TRUTH, atol=0.02)
     assert ("course_lib.solvers.geiger", "locate") in entered
     assert {("course_lib.forward", "residuals"), ("course_lib.forward", "jacobian")} <= entered
-    assert not [module for module, _ in entered if "_catalogue" in module]
+    assert not {"first_start", "iterate", "scan_depth"} & {name for _, name in entered}
 
 
 def test_a_catalogue_leaves_the_garbage_collector_on_even_after_an_error():

@@ -17,7 +17,7 @@ from eqcourse.lessons.explorers._file_button import LARGEST_BYTES, FileButton
 from eqcourse.lessons.explorers._still import show_panel
 from eqcourse.lessons.figures.report import report_picture
 from eqcourse.locator._locating import choose_model, locate_all
-from eqcourse.locator._warnings import warn_of_doubts
+from eqcourse.locator._warnings import warn_of_results
 from eqcourse.locator.files import format_results, read_bulletin, read_model
 from eqcourse.locator.files._output.results import summary
 
@@ -161,7 +161,7 @@ class UploadPanel:
         model = choose_model(bulletin, layers, vp, None, vpvs)
         loss = self.controls["loss"].value
         locations = locate_all(bulletin.events, model, fix_depth, loss, model_error or 0.0)
-        warn_of_doubts(locations)
+        warn_of_results(locations)
         return locations
 
     def _results(self) -> str:

@@ -1,1 +1,1 @@
-"""The fast and safe forms: Geiger's method for many events, and searches of many trials."""
+"""The stages of `geiger_many`, for many events at once: batch, starts, iteration, depth scan."""

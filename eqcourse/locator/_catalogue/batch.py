@@ -1,6 +1,6 @@
 """The picks of many events side by side, so that NumPy can work on all of them at once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,11 +9,33 @@ from numpy.typing import NDArray
 from course_lib._arrays import BoolArray, FloatArray, IntArray
 from course_lib.picks import Picks, Receivers
 from course_lib.velocity import VelocityModel
-from eqcourse.locator._network import Layout
+
+DEPTH, TIME = 2, 3  # their places in m
+CAUCHY_SCALE_S = 0.1  # the σ of the Cauchy loss where none is stated: a fair pick on a local record
+TOUCHING_KM = 0.002  # a source this near a limit is on it: a few times the usual tolerance
+NARROW = 0.25  # a network whose width is below this share of its length has a mirror minimum
+_START_KM = 0.1, 10.0  # below the lowest station: clear of it, and no deeper than most events
+_ASIDE = 0.02  # of the network's length: enough to break a symmetry
+_PICKS_AT_ONCE = 120_000  # enough to hide Python's own time; more only costs memory
+_SPARE_COLUMNS = 8  # padding this short costs less than another batch would
+
+
+def groups(events: Sequence[Picks]) -> Iterator[list[int]]:
+    """The indices of the events that have picks, in groups of similar size."""
+    sizes = np.array([len(picks.time) for picks in events], dtype=np.intp)
+    order = np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :]
+    while order.size:
+        # Every row of a batch is as long as its longest, so limit both the total and the waste.
+        width = sizes[order[:_PICKS_AT_ONCE]]
+        fits = (width * np.arange(1, len(width) + 1) <= _PICKS_AT_ONCE) & (
+            width <= 2 * width[0] + _SPARE_COLUMNS
+        )
+        group, order = np.split(order, [int(fits.sum()) or 1])
+        yield group.tolist()
 
 
 class Batch(NamedTuple):
-    """One row an event. Short rows are filled with copies of their last pick, at zero weight."""
+    """One row an event. Short rows are padded with copies of their last pick, at zero weight."""
 
     receivers: Receivers
     time: FloatArray  # delays taken off, and counted from `zero`
@@ -21,10 +43,16 @@ class Batch(NamedTuple):
     zero: FloatArray  # each event's earliest pick, so that large clock times never enter a solve
     good_clock: BoolArray
     stated: BoolArray  # for each event, whether its picks came with uncertainties
+    min_depth: FloatArray  # for each event
 
     @classmethod
-    def of(cls, events: Sequence[Picks]) -> "Batch":
-        """Stack `events`, each of which has at least one pick."""
+    def of(
+        cls, events: Sequence[Picks], min_depth: float | None = None, cauchy: bool = False
+    ) -> "Batch":
+        """The batch of `events`, each of which has at least one pick.
+
+        `min_depth` defaults to the level of the highest station, or sea level if all are below it.
+        """
         sizes = np.array([len(picks.time) for picks in events])[:, None]
         columns = np.arange(sizes.max())
         ragged = sizes.min() < sizes.max()
@@ -57,7 +85,11 @@ class Batch(NamedTuple):
             stated = np.array([picks.uncertainty is not None for picks in events])
             weight = stack([picks.weights for picks in events])
         weight[columns >= sizes] = 0
-        return cls(Receivers(x, y, depth, phase, station, codes), time, weight, zero, good, stated)
+        if cauchy:
+            weight[~stated] /= CAUCHY_SCALE_S
+        limit = depth.min(axis=1, initial=0) if min_depth is None else np.full(len(time), min_depth)
+        receivers = Receivers(x, y, depth, phase, station, codes)
+        return cls(receivers, time, weight, zero, good, stated, limit.astype(float))
 
     def take(self, rows: IntArray | slice) -> "Batch":
         """The batch of some of the events."""
@@ -66,24 +98,24 @@ class Batch(NamedTuple):
         taken = [a[rows] if isinstance(rows, slice) else a.take(rows, axis=0) for a in arrays]
         return Batch(Receivers._make([*taken[:5], self.receivers.codes]), *taken[5:])
 
-    def layout(self) -> Layout:
-        """The shape of each event's network. A lone pick on a doubtful clock adds nothing to it."""
+    def layout(self) -> "Layout":
+        """The shape of each event's network. A lone pick on an untrusted clock adds nothing."""
         used = self.weight > 0
         if not self.good_clock.all():
             clock = self._clocks()
             used[~self.good_clock] &= np.bincount(clock, used[~self.good_clock])[clock] > 1
         return Layout(self.receivers, used)
 
-    def ground(self) -> FloatArray:
-        """The depth of each event's highest station, or of sea level if all are below it."""
-        return np.minimum(self.receivers.depth.min(axis=1), 0)
+    def at_surface(self, m: FloatArray) -> BoolArray:
+        """Whether each source is at its `min_depth`."""
+        return m[:, DEPTH] - self.min_depth < TOUCHING_KM
 
     def timed(self) -> BoolArray:
         """Whether each event has a good clock, and so an origin time."""
         return np.asarray(self.good_clock.any(axis=1))
 
     def data(self) -> IntArray:
-        """`independent_data` for each event."""
+        """The number of independent data: the picks, less one for each untrusted clock."""
         picks = np.count_nonzero(self.weight, axis=1)
         if self.good_clock.all():
             return picks
@@ -91,7 +123,7 @@ class Batch(NamedTuple):
         return picks - np.bincount(event, minlength=len(picks))
 
     def residuals(self, m: FloatArray, model: VelocityModel) -> FloatArray:
-        """`forward.residuals` for each event."""
+        """Observed minus predicted time of each pick, in seconds."""
         residuals = self.time - m[:, 3:] - model.travel_times(m, self.receivers)
         self._remove_clock_errors(residuals[None])
         return residuals
@@ -107,7 +139,7 @@ class Batch(NamedTuple):
         return system.transpose(1, 0, 2)
 
     def median(self, values: FloatArray, among: BoolArray | bool = True) -> FloatArray:
-        """The median of each row of `values`, leaving out the filling; zero if nothing is left."""
+        """The median of each row of `values`, leaving out the padding; zero for an empty row."""
         real = (self.weight > 0) & among
         ordered = np.sort(np.where(real, values, np.inf), axis=1)
         rows, n = np.arange(len(values)), real.sum(axis=1)
@@ -120,7 +152,7 @@ class Batch(NamedTuple):
         return np.unique(key, return_inverse=True)[1]
 
     def _remove_clock_errors(self, arrays: FloatArray) -> None:
-        """`without_clock_errors`, in place, for each of `arrays`."""
+        """Subtract the weighted mean at each untrusted clock from each of `arrays`, in place."""
         if self.good_clock.all():
             return
         bad, clock = ~self.good_clock, self._clocks()
@@ -128,3 +160,48 @@ class Batch(NamedTuple):
         share = squares / np.bincount(clock, squares)[clock]
         for values in arrays:
             values[bad] -= np.bincount(clock, share * values[bad])[clock]
+
+
+class Layout:
+    """The centre of each event's stations, their long axis, and their spread along and across.
+
+    `used` marks the picks that count. `lowest` is the depth of the lowest station.
+    """
+
+    def __init__(self, receivers: Receivers, used: BoolArray) -> None:
+        x, y, depth = np.atleast_2d(receivers.x, receivers.y, receivers.depth)
+        share = used / np.maximum(used.sum(axis=1, keepdims=True), 1)
+        east, north = np.einsum("ei,ei->e", share, x), np.einsum("ei,ei->e", share, y)
+        dx, dy = x - east[:, None], y - north[:, None]
+        xx, xy, yy = (np.einsum("ei,ei,ei->e", share, *d) for d in [(dx, dx), (dx, dy), (dy, dy)])
+        mean, spread = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+        angle = np.arctan2(2 * xy, xx - yy) / 2
+        self.centre = np.column_stack([east, north])
+        self.across = np.column_stack([-np.sin(angle), np.cos(angle)])
+        self.length, self.width = np.sqrt(mean + spread), np.sqrt(np.maximum(mean - spread, 0))
+        self.lowest = depth.max(axis=1)
+
+    @classmethod
+    def of(cls, picks: Picks) -> "Layout":
+        """The layout of one event."""
+        return cls(picks.receivers, np.ones((1, len(picks)), dtype=bool))
+
+    def distance(self, m: FloatArray) -> FloatArray:
+        """The distance of each epicentre from the centre."""
+        return np.hypot(*(m[:, :2] - self.centre).T)
+
+    def side(self, m: FloatArray) -> FloatArray:
+        """The signed distance of each source from the long axis."""
+        return np.einsum("ei,ei->e", m[:, :2] - self.centre, self.across)
+
+    def variance_across(self, covariance: FloatArray) -> FloatArray:
+        """The variance of that distance, given the covariance of each source."""
+        return np.einsum("ei,eij,ej->e", self.across, covariance[:, :2, :2], self.across)
+
+    def beneath(self, station: FloatArray) -> FloatArray:
+        """A place to start: below the (x, y) of a station, at a depth that suits the network.
+
+        It is a little to one side, so that no symmetry can hold an iteration on a line.
+        """
+        depth = np.maximum(self.lowest, 0) + np.clip(self.length / 2, *_START_KM)
+        return np.column_stack([station + _ASIDE * self.length[:, None] * self.across, depth])

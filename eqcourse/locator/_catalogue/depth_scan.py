@@ -1,10 +1,11 @@
-"""The misfit against depth, with the epicentre and the origin time fitted afresh at each depth.
+"""The errors of a fit: the linear ones, and the depth scan that corrects them.
 
-A linear error takes this profile for a parabola. Near the surface, and in layers, it is not one:
-it has kinks, flat stretches and second minima. So we walk up and down it from the best fit. The
+The scan finds the misfit against depth, with the epicentre and origin time refitted at each. A
+linear error takes this profile for a parabola. Near the surface, and in layers, it is not one: it
+has kinks, flat stretches and second minima. So we step up and down it from the best fit. The
 depths that fit about as well give the range, and the covariance is the average along it.
 
-Between two depths of the walk the residuals are taken to change in a straight line. That is exact
+Between two depths of the scan the residuals are taken to change in a straight line. That is exact
 for a parabola, so the steps can be long.
 """
 
@@ -13,12 +14,26 @@ from typing import NamedTuple
 import numpy as np
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray
+from course_lib.uncertainty import _sigmas_for_95
 from course_lib.velocity import VelocityModel
-from eqcourse.locator._catalogue.batch import Batch
-from eqcourse.locator._catalogue.iteration import OTHERS, at_fixed_depth
-from eqcourse.locator._errors import DEPTH
-from eqcourse.locator._status import DEEPEST_KM
+from eqcourse.locator._catalogue.batch import DEPTH, TIME, TOUCHING_KM, Batch
+from eqcourse.locator._catalogue.iteration import (
+    DEEPEST_KM,
+    FARTHEST_KM,
+    OTHERS,
+    Fit,
+    Settings,
+    at_fixed_depth,
+    cauchy_weights,
+)
 
+_SINGULAR = 1e10  # a variance that a trade-off inflates by this much is set by rounding
+_OUTLIER = 6.0  # times the typical residual: 4σ, which a Gaussian error all but never reaches
+_LEAST_TYPICAL = 0.5  # in σ: however well the rest fit, a pick within 3σ is no outlier
+_STRAIGHT = 0.3  # in a uniform Earth, a range within this share of the depth is a straight one
+_SAME_ELLIPSE = 0.25  # variances that differ by less than this share cover 93% or more
+_SAME_DEPTH = 2.0  # this ratio of variances is let pass, since the range says more than either
+_EXACT_S = 1e-4  # picks that fit better than this show the solver's tolerance, not their errors
 # Lengths, as shares of the distance from the source to a typical station:
 _FIRST_STEP = 0.05  # where depth has no slope, this is short enough to see what lies beyond
 _SHORTEST_STEP = 0.002  # no kink needs to be placed better than this
@@ -34,13 +49,18 @@ _UNBROKEN = 0.95  # of a range: if less of it fits, the gap is no artefact of th
 _POINTS = (np.arange(6) + 0.5) / 6  # where each step is sampled for the average
 
 
-class Profile(NamedTuple):
-    """What the walk finds, with a row for each event."""
+class Errors(NamedTuple):
+    """How well each source is known. The depth scan corrects the fields from `singular` on."""
 
-    depth_range: FloatArray  # the shallowest and the deepest that fit
-    covariance: FloatArray  # about the source that the walk began from
-    lowest: FloatArray  # the source at the lowest point
-    gain: FloatArray  # how much lower χ² is there than at the beginning
+    residuals: FloatArray
+    variance: FloatArray  # of a weighted pick: 1 where uncertainties are stated
+    freedom: IntArray  # the degrees of freedom of that variance: 0 where they are
+    linear: FloatArray  # the linear covariance
+    singular: BoolArray
+    covariance: FloatArray
+    depth_range: FloatArray
+    lowest: FloatArray  # the source of least misfit that the scan met
+    gain: FloatArray  # how much lower χ² is there
     split: BoolArray  # whether some depths within the range do not fit
 
 
@@ -71,34 +91,133 @@ class _Steps(NamedTuple):
         return u, self.a + (2 * self.b + self.c * u) * u
 
     def take(self, which: BoolArray) -> "_Steps":
-        """Some of the steps."""
+        """The steps for which `which` is true."""
         return _Steps(*(field[which] for field in self))  # type: ignore[arg-type]
 
 
-def profile(
-    batch: Batch, m: FloatArray, min_depth: FloatArray, model: VelocityModel, reach: FloatArray
-) -> Profile:
-    """Walk from the sources `m`. The weights of `batch` must be 1 / standard deviation.
+def scan_depth(batch: Batch, fit: Fit, settings: Settings) -> Errors:
+    """The linear errors, corrected by a scan wherever the misfit may be no parabola in depth."""
+    errors = _linear_errors(batch, fit, settings)
+    m, model, timed = fit.m, settings.model, batch.timed()
+    touching = settings.safeguard & batch.at_surface(m)
+    lowest_station = batch.receivers.depth.max(axis=1)
+    room = m[:, DEPTH] - np.maximum(batch.min_depth, lowest_station)
+    curved = touching | errors.singular | (np.ptp(errors.depth_range, 1) / 2 > _STRAIGHT * room)
+    curved |= bool(model.interfaces) | (lowest_station > 0)
+    # There is nothing to scan if the depth is held, the errors are unknown or the fit is remote.
+    curved &= (not settings.depth_fixed) & (batch.data() + batch.stated > 3 + timed)
+    curved &= (batch.min_depth - TOUCHING_KM < m[:, DEPTH]) & (m[:, DEPTH] < DEEPEST_KM)
+    curved &= np.hypot(*(m[:, :2].T - [a[:, 0] for a in batch.receivers[:2]])) < FARTHEST_KM
+    if not (rows := np.flatnonzero(curved)).size:
+        return errors
 
-    The range holds the depths whose χ² is within `reach`² of the least, and the depth of `m`.
+    # The scan works in standard deviations, so that its misfit is χ².
+    part = batch.take(rows)
+    weight = part.weight
+    if settings.cauchy:
+        weight = weight * cauchy_weights(errors.residuals[rows] * weight)
+    sigma = np.maximum(np.sqrt(errors.variance[rows]), _EXACT_S * weight.max(axis=1) * ~part.stated)
+    sigmas = sigmas_for_95(errors.freedom[rows])
+    steps = _scan(part._replace(weight=weight / sigma[:, None]), m[rows], model, sigmas)
+    steps, errors.lowest[rows], errors.gain[rows] = _near_minimum(steps, sigmas)
+    errors.depth_range[rows], errors.split[rows] = _range(steps, m[rows, DEPTH], sigmas)
+    covariance = _average(steps, m[rows])
+    covariance[~timed[rows], TIME] = covariance[~timed[rows], :, TIME] = 0
+
+    # The linear covariance is kept wherever the scan agrees with it.
+    differs = touching[rows] | errors.singular[rows] | _differ(covariance, errors.linear[rows])
+    errors.covariance[rows[differs]] = covariance[differs]
+    # A depth with no slope, as just beneath an interface, is still known if its range has an end.
+    endless = errors.depth_range[rows, 1] > DEEPEST_KM - 1
+    errors.singular[rows] &= endless | invert(fit.normal[rows], curved[rows], timed[rows])[1]
+    return errors
+
+
+def _linear_errors(batch: Batch, fit: Fit, settings: Settings) -> Errors:
+    """The errors that follow from GᵀG at the solution (lesson 07)."""
+    m, timed = fit.m, batch.timed()
+    spare = batch.data() - (3 + timed - settings.depth_fixed)
+    residuals = batch.residuals(m, settings.model)
+    variance, freedom = pick_variance(residuals * batch.weight, spare, settings.cauchy)
+    variance[batch.stated], freedom[batch.stated] = 1, 0
+    inverse, singular = invert(
+        fit.normal, (settings.safeguard & batch.at_surface(m)) | settings.depth_fixed, timed
+    )
+    linear = inverse * variance[:, None, None]
+    half = sigmas_for_95(freedom) * np.sqrt(np.abs(linear[:, DEPTH, DEPTH]))
+    depth_range = m[:, DEPTH, None] + np.outer(half, [-1, 1])
+    unscanned = m.copy(), np.zeros(len(m)), np.zeros(len(m), dtype=bool)
+    return Errors(
+        residuals, variance, freedom, linear, singular, linear.copy(), depth_range, *unscanned
+    )
+
+
+def sigmas_for_95(freedom: IntArray) -> FloatArray:
+    """The half-width of a 95% range in standard deviations; a `freedom` of 0 means σ is known."""
+    kinds, kind = np.unique(freedom, return_inverse=True)
+    return np.array([_sigmas_for_95(n if n > 0 else None) for n in kinds.tolist()])[kind]
+
+
+def invert(
+    normal: FloatArray, held: BoolArray, timed: BoolArray | bool = True
+) -> tuple[FloatArray, BoolArray]:
+    """(GᵀG)⁻¹, which is the covariance for unit variance, and whether GᵀG is singular.
+
+    Depth is no unknown where it is `held`, nor the origin time where an event is not `timed`.
     """
-    steps = _walk(batch, m, min_depth, model, reach)
-    event, n = steps.event, len(m)
+    free = np.ones((len(normal), 4))
+    free[held, DEPTH], free[:, TIME] = 0, timed
+    # Scale each column of G to unit length, so that kilometres and seconds count alike.
+    length = np.sqrt(np.einsum("eii->ei", normal))
+    scale = free / np.maximum(length, 1e-100)
+    outer = scale[:, :, None] * scale[:, None, :]
+    unit = normal * outer
+    unit[:, range(4), range(4)] = 1 + 1e-13
+    inverse = np.linalg.inv(unit)
+    inflation = np.abs(np.einsum("eii->ei", inverse)).max(axis=1)
+    no_effect = ((length <= length.max(axis=1, keepdims=True) / _SINGULAR) * free).any(axis=1)
+    return (inverse + inverse.transpose(0, 2, 1)) / 2 * outer, (inflation > _SINGULAR) | no_effect
+
+
+def pick_variance(scaled: FloatArray, spare: IntArray, robust: bool) -> tuple[FloatArray, IntArray]:
+    """The variance of a pick, as its weighted residuals show it, and the degrees of freedom.
+
+    `spare` counts the picks beyond the unknowns. A `robust` fit passes close to as many picks as
+    it has unknowns, so outliers are judged against the median of the others, and left out.
+    """
+    if robust:
+        sizes = np.abs(scaled)
+        middle = np.clip(spare // 2, 0, sizes.shape[1] - 1)
+        typical = -np.sort(-sizes, axis=1)[np.arange(len(sizes)), middle]
+        outlier = sizes > _OUTLIER * np.maximum(typical, _LEAST_TYPICAL)[:, None]
+        scaled, spare = scaled * ~outlier, spare - outlier.sum(axis=1)
+    return np.einsum("ei,ei->e", scaled, scaled) / np.maximum(spare, 1), spare
+
+
+def _differ(covariance: FloatArray, linear: FloatArray) -> BoolArray:
+    """Whether two covariances give errors that a user could tell apart."""
+    excess = np.linalg.pinv(linear[:, :2, :2], hermitian=True) @ covariance[:, :2, :2] - np.eye(2)
+    less, more = np.sort([covariance[:, DEPTH, DEPTH], linear[:, DEPTH, DEPTH]], axis=0)
+    other_ellipse = np.einsum("eij,eji->e", excess, excess) > _SAME_ELLIPSE**2
+    return other_ellipse | (more > _SAME_DEPTH * less)
+
+
+def _near_minimum(steps: _Steps, sigmas: FloatArray) -> tuple[_Steps, FloatArray, FloatArray]:
+    """The steps that count, with χ² measured from its least; the source there; and χ²'s fall."""
+    event, n = steps.event, len(sigmas)
     u, bottom = steps.bottom()
     order = np.lexsort([bottom, event])
     best = order[np.searchsorted(event[order], np.arange(n))]
     least, lowest = bottom[best], steps.m[best] + u[best, None] * steps.move[best]
     gain = steps.a[:n] - least  # the first step of each event is of no length
-    steps = steps.take(bottom < (least + (reach + _TAIL) ** 2)[event])
-    steps = steps._replace(a=steps.a - least[steps.event])
-    depth_range, split = _range(steps, m[:, DEPTH], reach)
-    return Profile(depth_range, _average(steps, m), lowest, gain, split)
+    steps = steps.take(bottom < (least + (sigmas + _TAIL) ** 2)[event])
+    return steps._replace(a=steps.a - least[steps.event]), lowest, gain
 
 
-def _range(steps: _Steps, depth: FloatArray, reach: FloatArray) -> tuple[FloatArray, BoolArray]:
-    """The least and greatest depth at which χ² is below `reach`², and whether a gap parts them."""
+def _range(steps: _Steps, depth: FloatArray, sigmas: FloatArray) -> tuple[FloatArray, BoolArray]:
+    """The least and greatest depth at which χ² is below `sigmas`², and whether a gap parts them."""
     event, m, move, a, b, c, _ = steps
-    root = np.sqrt(np.maximum(b * b - c * (a - reach[event] ** 2), 0))
+    root = np.sqrt(np.maximum(b * b - c * (a - sigmas[event] ** 2), 0))
     ends = m[:, DEPTH] + np.clip([(-b - root) / c, (-b + root) / c], 0, 1) * move[:, DEPTH]
     fits = ends[0] != ends[1]
     low, high = depth.copy(), depth.copy()
@@ -121,11 +240,9 @@ def _average(steps: _Steps, centre: FloatArray) -> FloatArray:
     return total / (np.bincount(event, weight.sum(axis=1))[:, None, None] + 1e-300)
 
 
-def _walk(
-    batch: Batch, m: FloatArray, min_depth: FloatArray, model: VelocityModel, reach: FloatArray
-) -> _Steps:
-    """Step up to the surface, and down until no other minimum can lie below."""
-    n, receivers = len(m), batch.receivers
+def _scan(batch: Batch, m: FloatArray, model: VelocityModel, sigmas: FloatArray) -> _Steps:
+    """The steps from `m` up to the surface, and down until no other minimum can lie below."""
+    n, receivers, min_depth = len(m), batch.receivers, batch.min_depth
     offsets = receivers.x - m[:, :1], receivers.y - m[:, 1:2], receivers.depth - m[:, 2:3]
     size = batch.median(np.sqrt(sum(offset**2 for offset in offsets))) + 1e-6
     # Second minima come from interfaces, and from buried stations, which mirror what is below them.
@@ -135,7 +252,7 @@ def _walk(
     found = [_between(np.arange(n), here, here)]
     least = found[0].a.copy()
 
-    # Each event has two walkers: the first goes up, and the second down.
+    # Each event has two rows: the first scans upwards, and the second downwards.
     event, sign = np.tile(np.arange(n), 2), np.repeat([-1.0, 1.0], n)
     here = _Point(*(field[event] for field in here))
     length = np.minimum(_STRIDE / here.rate, _FIRST_STEP * size[event])
@@ -146,29 +263,29 @@ def _walk(
         there = _best_at(trial, batch.take(event), model, size[event])
         step = _between(event, here, there)
 
-        # A step that touches the range, and changed the residuals far more than it was meant to,
+        # A step that touches the range, and changed the residuals far more than intended,
         # has crossed a kink. It is tried again, shorter.
         bottom = step.bottom()[1]
-        meant = np.maximum(np.sqrt(np.maximum(step.a - least[event], 0)), _STRIDE)
-        overshoot = np.sqrt(step.c) / meant
-        matters = bottom < least[event] + (reach[event] + _TAIL / 2) ** 2
-        again = matters & (overshoot > _KINK) & (length > _SHORTEST_STEP * size[event])
-        found.append(step.take(~again))
-        np.minimum.at(least, event[~again], bottom[~again])
+        intended = np.maximum(np.sqrt(np.maximum(step.a - least[event], 0)), _STRIDE)
+        overshoot = np.sqrt(step.c) / intended
+        near_range = bottom < least[event] + (sigmas[event] + _TAIL / 2) ** 2
+        retry = near_range & (overshoot > _KINK) & (length > _SHORTEST_STEP * size[event])
+        found.append(step.take(~retry))
+        np.minimum.at(least, event[~retry], bottom[~retry])
         for old, new in zip(here, there, strict=True):
-            new[again] = old[again]
+            new[retry] = old[retry]
 
         height = np.sqrt(np.maximum(step.a + 2 * step.b + step.c - least[event], 0))
         onward = np.minimum(np.maximum(height, _STRIDE) / there.rate, _GROWTH * length)
-        length = np.where(again, np.abs(target - depth) / np.clip(overshoot, 1e-9, _GROWTH), onward)
+        length = np.where(retry, np.abs(target - depth) / np.clip(overshoot, 1e-9, _GROWTH), onward)
         smooth = (last_kink[event] < target) & ((sign > 0) | np.isinf(last_kink[event]))
         ridge = _RIDGE * np.sqrt(np.maximum(least[event] / batch.time.shape[1], 1))
-        ended = height > reach[event] + np.where(smooth, _TAIL, ridge)
+        ended = height > sigmas[event] + np.where(smooth, _TAIL, ridge)
         ended |= np.where(sign < 0, target <= min_depth[event], target >= DEEPEST_KM)
-        if not (going := again | ~ended).any():
+        if not (active := retry | ~ended).any():
             break
-        event, sign, length = event[going], sign[going], length[going]
-        here = _Point(*(field[going] for field in there))
+        event, sign, length = event[active], sign[active], length[active]
+        here = _Point(*(field[active] for field in there))
     return _Steps(*(np.concatenate(parts) for parts in zip(*found, strict=True)))
 
 
@@ -182,16 +299,16 @@ def _between(event: IntArray, here: _Point, there: _Point) -> _Steps:
 def _best_at(
     m: FloatArray, batch: Batch, model: VelocityModel, size: FloatArray, tries: int = 4
 ) -> _Point:
-    """One Geiger step with the depth held, and another wherever that one was long."""
+    """The best source at the depth of `m`: one Geiger step, and more wherever that was long."""
     system = batch.system(m, model)
     products = system[:, :4] @ system.transpose(0, 2, 1)
     inverse = np.linalg.inv(at_fixed_depth(products)) * OTHERS
     solved = inverse @ products[:, :, DEPTH::2]
     shift = np.hypot(solved[:, 0, 1], solved[:, 1, 1]) / size
     solved[..., 1] /= np.maximum(2 * shift, 1)[:, None]  # never more than half way to the stations
-    left = system[:, DEPTH::2] - solved.transpose(0, 2, 1) @ system[:, :4]
-    rate = np.sqrt(np.einsum("ei,ei->e", left[:, 0], left[:, 0])) + 1e-12
-    point = _Point(m + solved[..., 1], left[:, 1], inverse, [0, 0, 1, 0] - solved[..., 0], rate)
+    unfitted = system[:, DEPTH::2] - solved.transpose(0, 2, 1) @ system[:, :4]
+    rate = np.sqrt(np.einsum("ei,ei->e", unfitted[:, 0], unfitted[:, 0])) + 1e-12
+    point = _Point(m + solved[..., 1], unfitted[:, 1], inverse, [0, 0, 1, 0] - solved[..., 0], rate)
     if tries > 1 and (far := np.flatnonzero(shift > _LINEAR_SHIFT)).size:
         closer = _best_at(point.m[far], batch.take(far), model, size[far], tries - 1)
         for field, values in zip(point, closer, strict=True):

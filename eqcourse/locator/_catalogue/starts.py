@@ -3,23 +3,37 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, IntArray
-from eqcourse.locator._catalogue.batch import Batch
-from eqcourse.locator._catalogue.iteration import Fit, Settings, iterate
-from eqcourse.locator._errors import DEPTH, TIME
-from eqcourse.locator._network import NARROW, Layout
+from course_lib._arrays import FloatArray, IntArray, finite
+from course_lib.errors import InputError
+from eqcourse.locator._catalogue.batch import DEPTH, NARROW, TIME, Batch, Layout
+from eqcourse.locator._catalogue.iteration import Fit, Settings, better, iterate
 
 _FEW_DATA = 8  # with no more than twice the unknowns, false minima are common
 _FAR_OUT = 20  # lengths of the network: a fit out there has more likely strayed than arrived
 _CLEAR_KM = 0.1  # a start keeps this far below the surface, where depth has no slope
 _ROUND_ABOUT = 3  # lengths of the network: a start this far out sees it from one side
-_SUSPECT = 3.0  # in σ: the Cauchy loss leaves a pick this far off a tenth of its say
+_SUSPECT = 3.0  # in σ: the Cauchy loss gives a pick this far off a tenth of its weight
 _ROUGH_KM, _ROUGH_STEPS = 0.05, 8  # enough iteration to tell which valley a start leads to
 _SAME_VALLEY_KM = 4 * _ROUGH_KM  # a rough fit may stop a few of its steps short of the bottom
 _LEVEL_KM = 0.001  # a start within a metre of the ground is on it
-_TIE, _EXACT = 1e-6, 1e-12  # a share of the misfit, and a misfit, that only rounding could give
 _WIDENINGS = 3  # rounds of a wide loss: each is narrower, as the fit improves
+
+
+def start_rows(start: ArrayLike, n: int, fix_depth: float | None) -> FloatArray:
+    """The caller's start as one row an event, with any fixed depth put in."""
+    rows = np.atleast_2d(finite("start", start))
+    if fix_depth is not None and rows.shape[1:] == (2,):
+        rows = np.column_stack([rows, np.zeros(len(rows))])
+    if rows.shape[1:] not in ((3,), (4,)) or len(rows) not in (1, n):
+        raise InputError(
+            "start must be (x, y, depth) or (x, y, depth, origin time), once or for each event, "
+            f"but has shape {np.shape(start)}."
+        )
+    if fix_depth is not None:
+        rows[:, DEPTH] = fix_depth
+    return np.broadcast_to(rows, (n, rows.shape[1]))
 
 
 def with_origin_time(position: FloatArray, batch: Batch, settings: Settings) -> FloatArray:
@@ -28,10 +42,9 @@ def with_origin_time(position: FloatArray, batch: Batch, settings: Settings) -> 
     return np.column_stack([position[:, :3], batch.median(implied, batch.good_clock)])
 
 
-def given_start(
-    start: FloatArray, batch: Batch, min_depth: FloatArray, settings: Settings
-) -> FloatArray:
+def given_start(batch: Batch, start: FloatArray, settings: Settings) -> FloatArray:
     """The caller's start on the batch's clock and, with the safeguards on, below the ground."""
+    min_depth = batch.min_depth
     if settings.safeguard and not settings.depth_fixed:
         # Level with the stations, no pick says whether to go up or down.
         high = start[:, DEPTH] <= min_depth + _LEVEL_KM
@@ -42,110 +55,88 @@ def given_start(
     return start
 
 
-def search(
-    batch: Batch,
-    layout: Layout,
-    min_depth: FloatArray,
-    settings: Settings,
-    fix_depth: float | None,
-    start_depths: Sequence[float] | None,
-) -> tuple[Fit, Fit | None]:
-    """The best fit from automatic starts, and the best mirror solution of a narrow network."""
-    every = np.arange(len(min_depth))
+def first_start(batch: Batch, layout: Layout, settings: Settings) -> FloatArray:
+    """A start beneath the station with the earliest pick."""
     first = np.where(batch.good_clock, batch.time, np.inf).argmin(axis=1)
-    start = layout.beneath(np.column_stack([a[every, first] for a in batch.receivers[:2]]))
-    usual = start[:, DEPTH]
-    usual[:] = np.maximum(usual, min_depth + _CLEAR_KM) if fix_depth is None else fix_depth
-    start = with_origin_time(start, batch, settings)
-    if settings.cauchy:
-        start = _approach(start, batch, min_depth, settings)
-    best = iterate(batch, start, min_depth, settings)
+    station = np.column_stack([a[np.arange(len(first)), first] for a in batch.receivers[:2]])
+    start = layout.beneath(station)
+    start[:, DEPTH] = _start_depth(batch, layout, settings)
+    m = with_origin_time(start, batch, settings)
+    # From far away every pick looks like an outlier, so come near with a wider Cauchy loss.
+    for _ in range(_WIDENINGS if settings.cauchy else 0):
+        scaled = np.abs(batch.residuals(m, settings.model)) * batch.weight
+        width = np.maximum(2 * batch.median(scaled), 1)
+        m = iterate(batch._replace(weight=batch.weight / width[:, None]), m, _rough(settings)).m
+    return m
+
+
+def restart(
+    batch: Batch, layout: Layout, best: Fit, settings: Settings, depths: Sequence[float] | None
+) -> tuple[Fit, Fit | None]:
+    """The best fit after further starts, where another minimum is likely; and any mirror fit."""
+    every, start_depth = np.arange(len(best.m)), _start_depth(batch, layout, settings)
 
     def run(rows: IntArray, position: FloatArray) -> Fit:
         part = batch.take(rows)
-        return iterate(part, with_origin_time(position, part, settings), min_depth[rows], settings)
+        return iterate(part, with_origin_time(position, part, settings), settings)
 
-    # Sparse picks, or a run that ended badly, earn starts from all round the network.
+    # Sparse picks, or a run that ended badly, call for starts from all round the network.
     strayed = layout.distance(best.m) > _FAR_OUT * layout.length
-    doubtful = (batch.data() <= _FEW_DATA) | strayed | ~best.converged
-    if (rows := np.flatnonzero(doubtful)).size:
+    suspect = (batch.data() <= _FEW_DATA) | strayed | ~best.converged
+    if (rows := np.flatnonzero(suspect)).size:
         along = layout.across[:, ::-1] * [1, -1]
         directions = np.stack([layout.across, -layout.across, along, -along])[:, rows]
         places = layout.centre[rows] + _ROUND_ABOUT * layout.length[rows, None] * directions
         rows = np.tile(rows, 4)
-        position = np.column_stack([places.reshape(-1, 2), usual[rows]])
+        position = np.column_stack([places.reshape(-1, 2), start_depth[rows]])
         best = better(best, run(rows, position), rows, tries=4)
 
+    # A narrow network has a second minimum on its other side.
     mirror = None
     if (rows := np.flatnonzero(layout.width < NARROW * layout.length)).size:
-        position = np.column_stack([best.m[:, :2], usual])
+        position = np.column_stack([best.m[:, :2], start_depth])
         side = layout.side(best.m)
         jump = side + np.copysign(np.maximum(np.abs(side), layout.length / 4), side)
         position[:, :2] -= jump[:, None] * layout.across
         other = run(rows, position[rows])
         mirror, best = best, better(best, other, rows)
         lost = best.first[rows] == mirror.first[rows]
-        mirror.m[rows[lost]], mirror.cost[rows[lost]] = other.m[lost], other.cost[lost]
+        mirror.m[rows[lost]], mirror.misfit[rows[lost]] = other.m[lost], other.misfit[lost]
 
-    if fix_depth is None and start_depths:
-        best = _from_depths(start_depths, every, best, batch, min_depth, settings)
-    elif (
-        fix_depth is None and start_depths is None and settings.cauchy and settings.model.interfaces
-    ):
+    if settings.depth_fixed:
+        return best, mirror
+    if depths:
+        best = _from_depths(depths, every, best, batch, settings)
+    elif depths is None and settings.cauchy and settings.model.interfaces:
         # The scan over depth keeps each outlier an outlier. From another depth, others may be.
-        misses = np.abs(batch.residuals(best.m, settings.model)) * batch.weight
-        if (rows := np.flatnonzero(misses.max(axis=1) > _SUSPECT)).size:
-            best = _from_depths(settings.model.start_depths, rows, best, batch, min_depth, settings)
+        scaled = np.abs(batch.residuals(best.m, settings.model)) * batch.weight
+        if (rows := np.flatnonzero(scaled.max(axis=1) > _SUSPECT)).size:
+            best = _from_depths(settings.model.start_depths, rows, best, batch, settings)
     return best, mirror
 
 
 def _from_depths(
-    depths: Sequence[float],
-    events: IntArray,
-    best: Fit,
-    batch: Batch,
-    min_depth: FloatArray,
-    settings: Settings,
+    depths: Sequence[float], events: IntArray, best: Fit, batch: Batch, settings: Settings
 ) -> Fit:
-    """Try `events` roughly from each of `depths`, and finish the best try if it is a new one."""
+    """`best`, improved for `events` by rough fits from `depths`, of which the best is finished."""
     n, rows = len(events), np.tile(events, len(depths))
-    part, top = batch.take(rows), min_depth[rows]
-    place = np.column_stack([best.m[rows, :2], np.maximum(np.repeat(depths, n), top + _CLEAR_KM)])
-    tried = iterate(part, with_origin_time(place, part, settings), top, _rough(settings))
-    lowest = tried.cost.reshape(-1, n).argmin(axis=0) * n + np.arange(n)
+    part = batch.take(rows)
+    depth = np.maximum(np.repeat(depths, n), part.min_depth + _CLEAR_KM)
+    place = np.column_stack([best.m[rows, :2], depth])
+    tried = iterate(part, with_origin_time(place, part, settings), _rough(settings))
+    lowest = tried.misfit.reshape(-1, n).argmin(axis=0) * n + np.arange(n)
     new = np.abs(tried.m[lowest] - best.m[events]).max(axis=1) > _SAME_VALLEY_KM
-    if not (lowest := lowest[new | (tried.cost[lowest] < best.cost[events])]).size:
+    if not (lowest := lowest[new | (tried.misfit[lowest] < best.misfit[events])]).size:
         return best
-    finished = iterate(part.take(lowest), tried.m[lowest], top[lowest], settings)
+    finished = iterate(part.take(lowest), tried.m[lowest], settings)
     return better(best, finished, rows[lowest])
+
+
+def _start_depth(batch: Batch, layout: Layout, settings: Settings) -> FloatArray:
+    if settings.fix_depth is not None:
+        return np.full(len(batch.time), settings.fix_depth)
+    return np.maximum(layout.beneath(layout.centre)[:, DEPTH], batch.min_depth + _CLEAR_KM)
 
 
 def _rough(settings: Settings) -> Settings:
     return settings._replace(max_iterations=_ROUGH_STEPS, tolerance=_ROUGH_KM)
-
-
-def _approach(m: FloatArray, batch: Batch, min_depth: FloatArray, settings: Settings) -> FloatArray:
-    """Come near with a wide Cauchy loss: from far away, every pick looks like an outlier."""
-    rough = _rough(settings)
-    for _ in range(_WIDENINGS):
-        misses = np.abs(batch.residuals(m, settings.model)) * batch.weight
-        width = np.maximum(2 * batch.median(misses), 1)
-        m = iterate(batch._replace(weight=batch.weight / width[:, None]), m, min_depth, rough).m
-    return m
-
-
-def better(best: Fit, other: Fit, rows: IntArray, tries: int = 1) -> Fit:
-    """`best`, with each fit of `other` that beats it by more than rounding put in its place.
-
-    `other` holds a fit for each of `rows`, which lists the same events `tries` times over.
-    """
-    other = other._replace(first=other.first + len(best.history))
-    fields = {name: getattr(best, name).copy() for name in Fit._fields if name != "history"}
-    for part in np.split(np.arange(len(rows)), tries):
-        cost, converged = fields["cost"][rows[part]], fields["converged"][rows[part]]
-        margin = _TIE * cost + _EXACT
-        finished = other.converged[part] & ~converged
-        winners = part[other.cost[part] < cost + np.where(finished, margin, -margin)]
-        for name, values in fields.items():
-            values[rows[winners]] = getattr(other, name)[winners]
-    return Fit(history=np.concatenate([best.history, other.history]), **fields)

@@ -7,7 +7,7 @@ import numpy as np
 from course_lib._arrays import FloatArray, IntArray
 from course_lib.errors import InputError
 from course_lib.picks import PHASES, Picks
-from eqcourse.locator.geiger import CAUCHY_SCALE_S
+from eqcourse.locator._catalogue.batch import CAUCHY_SCALE_S
 
 
 def channels(events: Sequence[Picks]) -> tuple[IntArray, IntArray]:

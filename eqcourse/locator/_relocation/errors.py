@@ -45,9 +45,9 @@ def relative_errors(found: Relocation, reach: float) -> tuple[FloatArray, int]:
     at_once = max(len(found.weight) // sum(map(len, noise)), _EVENTS_AT_ONCE // equations.n, 2)
     for done in range(0, RERUNS, at_once):
         runs = min(at_once, RERUNS - done)
-        pull = normal.pull_of_errors(*(draw(sigma, runs) for sigma in noise))
-        pull += draw(typical * np.sqrt(damping), runs)
-        moves = normal.solve(pull, damping, centroid, TOLERANCE)
+        right = normal.right_side_of_errors(*(draw(sigma, runs) for sigma in noise))
+        right += draw(typical * np.sqrt(damping), runs)
+        moves = normal.solve(right, damping, centroid, TOLERANCE)
         covariance += moves @ moves.transpose(0, 2, 1) / RERUNS
     # Both the re-runs and the residuals are samples, and the ellipse allows for both.
     return covariance, max(round(1 / (1 / RERUNS + 1 / (data - unknowns))), 1)

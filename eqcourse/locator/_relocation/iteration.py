@@ -8,7 +8,7 @@ import numpy as np
 from course_lib._arrays import BoolArray, FloatArray
 from course_lib.velocity import VelocityModel
 from eqcourse._progress import progress_bar
-from eqcourse.locator._errors import DEPTH
+from eqcourse.locator._catalogue.batch import DEPTH
 from eqcourse.locator._relocation.channels import medians
 from eqcourse.locator._relocation.equations import Equations
 from eqcourse.locator._relocation.step import Centroid, NormalEquations
@@ -17,7 +17,7 @@ POSITION = np.array([1.0, 1.0, 1.0, 0.0])  # the origin time is never damped
 MEDIAN_TO_SIGMA = 1.4826  # for Gaussian noise, σ is this times the median of |noise|
 CAUCHY_WIDTH = 2.385  # in σ; it keeps 95% of the efficiency of least squares on Gaussian noise
 FINEST_S = 1e-5  # no arrival is timed better, so residuals below this count as noise
-SETTLED = 0.05  # a step is small if it changes an event's times by this share of their noise
+CONVERGED = 0.05  # a step is small if it changes an event's times by this share of their noise
 STEP_TOLERANCE = 1e-3  # each step corrects the one before, so three digits are enough
 # Starts come from the same picks and share their errors, so they are weak evidence. Trials on
 # clusters from 0.1 to 50 km long gave much the same accuracy with anything from 0.01 to 0.1.
@@ -37,7 +37,7 @@ class Relocation(NamedTuple):
 
     equations: Equations  # less the rows of any event that ran away
     history: FloatArray
-    settled: BoolArray
+    converged: BoolArray
     ran_away: BoolArray
     min_depth: FloatArray
     residual: FloatArray
@@ -55,7 +55,7 @@ def relocate(
     robust: bool,
     max_iterations: int,
 ) -> Relocation:
-    """Iterate from `start`, keeping its centroids, until no event runs away.
+    """The relocation from `start`, with its centroids held, repeated until no event runs away.
 
     A runaway shifts its whole cluster the other way, so the rest start again without it.
     """
@@ -65,9 +65,9 @@ def relocate(
         cluster, highest = equations.cluster, np.zeros(len(start))
         np.minimum.at(highest, cluster[equations.event], equations.receivers.depth[:, 0])
         min_depth = highest[cluster]
-        history, settled = start[None], np.ones(len(start), dtype=bool)
+        history, converged = start[None], np.ones(len(start), dtype=bool)
         if len(equations.observed):
-            history, settled = _iterate(
+            history, converged = _iterate(
                 equations, model, start, min_depth, damping, robust, max_iterations
             )
         lost = _runaways(equations, start[:, :3], history[-1, :, :3], reach)
@@ -80,7 +80,7 @@ def relocate(
     weight = _reweight(equations, residual, sigmas, robust)
     outlier = weight < _balanced(equations, sigmas, robust) / 2  # beyond about 4σ
     return Relocation(
-        equations, history, settled, ran_away, min_depth, residual, derivatives, weight, outlier
+        equations, history, converged, ran_away, min_depth, residual, derivatives, weight, outlier
     )
 
 
@@ -104,7 +104,7 @@ def _iterate(
     robust: bool,
     max_iterations: int,
 ) -> tuple[FloatArray, BoolArray]:
-    """Linearise, reweight, solve and move. Returns every estimate, and which events settled."""
+    """Every estimate, and which events converged. A step linearises, reweights and solves."""
     linked, rows, cluster = equations.partners > 0, equations.rows, equations.cluster
     movable = np.repeat(linked[:, None], 4, axis=1)
     history, m = [start], start.copy()
@@ -114,7 +114,7 @@ def _iterate(
         away = m[equations.event, :2] - np.hstack(equations.receivers[:2])
         m[high, DEPTH] = min_depth[high] + FIRST_DEPTH * np.median(np.linalg.norm(away, axis=1))
     step, step_damping = np.zeros_like(m), np.full(len(m), LEAST_STEP_DAMPING)
-    part, awake = equations, linked  # the rows in use, and the events that they move
+    part, active = equations, linked  # the rows in use, and the events that they move
 
     with progress_bar(max_iterations, "iterations") as bar:
         for iteration in range(max_iterations):
@@ -138,13 +138,13 @@ def _iterate(
             epsilon = estimate if damping is None else damping
 
             # ε draws an event towards its start; the other damping only shortens its step.
-            pull = normal.pull(residual) - epsilon * shift
+            right = normal.right_side(residual) - epsilon * shift
             total = np.outer(epsilon + step_damping * curvature + 1e-30, POSITION)
             # An event at the least depth stays there while its times pull it up.
             free = movable.copy()
-            free[:, DEPTH] &= (m[:, DEPTH] > min_depth) | (awake & (pull[:, DEPTH] > 0))
+            free[:, DEPTH] &= (m[:, DEPTH] > min_depth) | (active & (right[:, DEPTH] > 0))
             solved = normal.solve(
-                pull[..., None], total, Centroid(cluster, free, share), STEP_TOLERANCE, awake
+                right[..., None], total, Centroid(cluster, free, share), STEP_TOLERANCE, active
             )
             blocks = normal.blocks
             del normal  # or two would be in memory at the next step
@@ -155,22 +155,22 @@ def _iterate(
             bar.update(1)
 
             size = np.einsum("ei,eij,ej->e", step, blocks, step)
-            settled = size <= (SETTLED * noise) ** 2 * rows
-            if settled.all():
+            converged = size <= (CONVERGED * noise) ** 2 * rows
+            if converged.all():
                 break
             # Damp an event that turns back. Let it go again if it only overshot, or it would creep
-            # and seem settled. One that still turns late is hopping over a kink in the times.
+            # and seem converged. One that still turns late is hopping over a kink in the times.
             onward = np.einsum("ei,eij,ej->e", step, blocks, last)
-            turned = (onward < -SWING * size) & ~settled
+            turned = (onward < -SWING * size) & ~converged
             step_damping[turned] = 4 * step_damping[turned] + FIRST_STEP_DAMPING
             eased = (onward > SWING * size) & (iteration < EASING_STEPS)
             step_damping[eased] = np.maximum(step_damping[eased] / 3, LEAST_STEP_DAMPING)
-            # A large catalogue always has a few slow events. Go on with those and their partners
-            # alone: a partner that they set moving wakes its own partners in turn.
-            awake = ~settled | (equations.links @ ~settled)
-            few = awake.sum() < FEW_MOVING * linked.sum()
-            part, awake = (equations.touching(awake), awake) if few else (equations, linked)
-    return np.array(history), settled
+            # A large catalogue always has a few slow events. Only those and their partners stay
+            # active; a partner that they set moving makes its own partners active in turn.
+            active = ~converged | (equations.links @ ~converged)
+            few = active.sum() < FEW_MOVING * linked.sum()
+            part, active = (equations.touching(active), active) if few else (equations, linked)
+    return np.array(history), converged
 
 
 def robust_sigma(residual: FloatArray, weight: FloatArray) -> float:

@@ -9,14 +9,16 @@ from course_lib._arrays import BoolArray
 from course_lib._clocks import without_clock_errors
 from course_lib.location import Location
 from course_lib.picks import Picks
-from course_lib.uncertainty import _reach
+from course_lib.uncertainty import _sigmas_for_95
 from course_lib.velocity import VelocityModel
-from eqcourse.locator._errors import DEPTH, invert
+from eqcourse.locator._catalogue.batch import DEPTH
+from eqcourse.locator._catalogue.depth_scan import invert
+from eqcourse.locator._messages import CAUTIONS
 from eqcourse.locator._relocation.errors import relative_errors
 from eqcourse.locator._relocation.iteration import Relocation
 from eqcourse.locator._relocation.starts import Starts
 from eqcourse.locator._relocation.step import own_blocks
-from eqcourse.locator._status import CAUTIONS, LOCATED, verdict
+from eqcourse.locator._status import LOCATED, verdict
 
 _MOSTLY = 0.5  # with more outliers than this, the fit may have followed the wrong times
 
@@ -42,25 +44,27 @@ class Links(NamedTuple):
 
 
 def locations(
-    events: Sequence[Picks], model: VelocityModel, begun: Starts, found: Relocation, reach: float
+    events: Sequence[Picks], model: VelocityModel, initial: Starts, found: Relocation, reach: float
 ) -> list[Location]:
     """Each event's place, links, errors and status."""
     equations, m = found.equations, found.history[-1]
     covariance, freedom = relative_errors(found, reach)
-    half = _reach(max(freedom, 1)) * np.sqrt(covariance[:, DEPTH, DEPTH])
+    half = _sigmas_for_95(max(freedom, 1)) * np.sqrt(covariance[:, DEPTH, DEPTH])
     # The second minima are those of the picks, so they do not hold against correlations.
     correlated = equations.mean(np.arange(len(found.weight)) >= equations.from_picks) > 0
-    others = begun.other_depths * ~correlated[:, None]
+    others = initial.other_depths * ~correlated[:, None]
     ranges = m[:, DEPTH, None] + others + np.outer(half, [-1, 1])
     ranges = np.maximum(ranges, found.min_depth[:, None]).tolist()
     second_minimum = np.abs(others).max(axis=1) > half
 
-    findings = {name: flags.tolist() for name, flags in _findings(events, begun, found).items()}
+    findings = {name: flags.tolist() for name, flags in _findings(events, initial, found).items()}
     sources = m[equations.event]
     arrivals = sources[:, 3] + model.travel_times(sources, equations.receivers)[:, 0]
     results = []
     for i, (picks, links) in enumerate(zip(events, _links(found, model), strict=True)):
-        status, message = verdict({k: v[i] for k, v in findings.items()}, doubt=begun.doubts[i])
+        status, message = verdict(
+            {k: v[i] for k, v in findings.items()}, reason=initial.ambiguities[i]
+        )
         more: dict[str, Any] = {"details": links}
         if freedom and status in LOCATED:
             more.update(
@@ -78,7 +82,7 @@ def locations(
     return results
 
 
-def _findings(events: Sequence[Picks], begun: Starts, found: Relocation) -> dict[str, BoolArray]:
+def _findings(events: Sequence[Picks], initial: Starts, found: Relocation) -> dict[str, BoolArray]:
     """What `_status` needs to know of each event."""
     equations = found.equations
     unlinked = equations.partners == 0
@@ -89,9 +93,9 @@ def _findings(events: Sequence[Picks], begun: Starts, found: Relocation) -> dict
         "no_picks_to_pair": unlinked & [not len(picks) for picks in events],
         "ran_away": found.ran_away,
         "no_neighbour": unlinked,
-        "start_not_unique": np.array([bool(doubt) for doubt in begun.doubts]),
+        "start_not_unique": np.array([bool(reason) for reason in initial.ambiguities]),
         "shares_too_little": invert(blocks, held=at_surface)[1],
-        "unsettled": ~found.settled,
+        "still_moving": ~found.converged,
         "at_surface": at_surface,
         "mostly_outliers": equations.mean(found.outlier) > _MOSTLY,
     }

@@ -14,11 +14,9 @@ from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
 from course_lib.velocity import VelocityModel
-from eqcourse.locator._catalogue.batch import Batch
+from eqcourse.locator._catalogue.batch import DEPTH, Batch, groups
 from eqcourse.locator._catalogue.iteration import Settings, iterate
-from eqcourse.locator._catalogue.locate import _groups
 from eqcourse.locator._catalogue.starts import given_start
-from eqcourse.locator._errors import DEPTH
 from eqcourse.locator._relocation.channels import channels, medians, uncertainty
 from eqcourse.locator._relocation.iteration import CAUCHY_WIDTH, robust_sigma
 from eqcourse.locator._relocation.neighbours import NEIGHBOURS
@@ -36,7 +34,7 @@ class Starts(NamedTuple):
 
     m: FloatArray
     other_depths: FloatArray  # how far above (negative) and below lie minima that fit as well
-    doubts: list[str]  # the reason, if any, why it is not unique
+    ambiguities: list[str]  # the reason, if any, why it is not unique
 
 
 def starts(
@@ -52,11 +50,11 @@ def starts(
     unknown = np.array([guess is None for guess in given])
     loss = "cauchy" if robust else "l2"
     located = iter(geiger_many(compress(events, unknown), model, loss=loss))
-    rows, doubts = np.zeros((len(events), 4)), [""] * len(events)
+    rows, ambiguities = np.zeros((len(events), 4)), [""] * len(events)
     for i, (picks, guess) in enumerate(zip(events, given, strict=True)):
         guess = next(located) if guess is None else guess
         if isinstance(guess, Location):
-            doubts[i] = guess.message if guess.status == "underdetermined" else ""
+            ambiguities[i] = guess.message if guess.status == "underdetermined" else ""
             guess = guess.m
         row = finite("start", guess)
         if row.shape not in ((3,), (4,)):
@@ -70,13 +68,15 @@ def starts(
 
     other_depths = np.zeros((len(events), 2))
     if not (robust and model.interfaces):
-        return Starts(rows, other_depths, doubts)
-    able = [i for i, picks in enumerate(events) if picks.good_clock.sum() > 4 and not doubts[i]]
+        return Starts(rows, other_depths, ambiguities)
+    able = [
+        i for i, picks in enumerate(events) if picks.good_clock.sum() > 4 and not ambiguities[i]
+    ]
     if len(able) >= FEWEST_FOR_A_TERM:
         timed = [events[i].select(events[i].good_clock) for i in able]
         m, restarted, other_depths[able] = _best_layers(timed, model, rows[able])
         rows[able] = np.where((restarted | unknown[able])[:, None], m, rows[able])
-    return Starts(rows, other_depths, doubts)
+    return Starts(rows, other_depths, ambiguities)
 
 
 def _best_layers(
@@ -132,23 +132,15 @@ def _minima(
     events: Sequence[Picks], model: VelocityModel, m: FloatArray, depths: Sequence[ArrayLike]
 ) -> tuple[FloatArray, FloatArray]:
     """For each of `depths`, where each event ends, and its misfit there on the scale of χ²."""
-    settings = Settings(
-        model,
-        depth_fixed=False,
-        cauchy=True,
-        safeguard=True,
-        max_iterations=ROUGH_STEPS,
-        tolerance=ROUGH_KM,
-    )
+    settings = Settings(model, cauchy=True, max_iterations=ROUGH_STEPS, tolerance=ROUGH_KM)
     found, misfit = np.empty((len(depths), len(m), 4)), np.empty((len(depths), len(m)))
-    for rows in _groups(np.array([len(picks) for picks in events])):
+    for rows in groups(events):
         batch = Batch.of([events[i] for i in rows])
-        top = batch.layout().ground
         for k, depth in enumerate(depths):
             trial = np.column_stack([m[:, :2], np.broadcast_to(depth, len(m))])[rows]
-            fit = iterate(batch, given_start(trial, batch, top, settings), top, settings)
+            fit = iterate(batch, given_start(batch, trial, settings), settings)
             found[k, rows] = fit.m + np.outer(batch.zero, [0, 0, 0, 1])
-            misfit[k, rows] = CAUCHY_WIDTH**2 * fit.cost
+            misfit[k, rows] = CAUCHY_WIDTH**2 * fit.misfit
     return found, misfit
 
 

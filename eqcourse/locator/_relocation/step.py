@@ -1,6 +1,6 @@
 """`double_difference_step` for a catalogue: sparse normal equations, by conjugate gradients.
 
-Steps and pulls have a row for each event, four columns, and a last axis for many at once.
+Steps and right sides have a row for each event, four columns, and a last axis for many at once.
 """
 
 from functools import cached_property
@@ -29,9 +29,9 @@ class Centroid:
         """`step` less its mean."""
         return self.free[:, :, None] * (step - self._total(self._share * step))
 
-    def balance(self, pull: FloatArray) -> FloatArray:
-        """`pull` less each event's share of its sum: the transpose of `hold`."""
-        return self.free[:, :, None] * (pull - self._share * self._total(pull))
+    def balance(self, right: FloatArray) -> FloatArray:
+        """`right` less each event's share of its sum: the transpose of `hold`."""
+        return self.free[:, :, None] * (right - self._share * self._total(right))
 
     def _total(self, values: FloatArray) -> FloatArray:
         return (self._sum @ values.reshape(self.free.size, -1))[self._group].reshape(values.shape)
@@ -72,14 +72,14 @@ class NormalEquations:
         places = np.append(other, one)[order], row[order].searchsorted(np.arange(n + 1))
         self._coupling = bsr_array((blocks, *places), (4 * n, 4 * n))
 
-    def pull(self, residual: FloatArray) -> FloatArray:
+    def right_side(self, residual: FloatArray) -> FloatArray:
         """The right side, AᵀW² `residual`, with one row an event."""
         loaded, rays = residual * self._squares, self._G_t.shape[1]
         first, second = (np.bincount(end, loaded, rays) for end in self._ends)
         return (self._G_t @ (first - second)).reshape(-1, 4)
 
-    def pull_of_errors(self, of_rays: FloatArray, of_lags: FloatArray) -> FloatArray:
-        """The same, if the pick of each ray and each correlation were off by these errors."""
+    def right_side_of_errors(self, of_rays: FloatArray, of_lags: FloatArray) -> FloatArray:
+        """The right side, if the pick of each ray and each correlation were off by these errors."""
         errors = np.vstack([of_rays, of_lags, np.zeros_like(of_lags)], dtype=np.float32)
         one_way, loads = self._ties, self._loads[:, None].astype(np.float32)
         loaded = loads * errors - one_way @ errors - one_way.T @ errors
@@ -97,28 +97,28 @@ class NormalEquations:
         damping: FloatArray,
         centroid: Centroid,
         tolerance: float,
-        awake: BoolArray | None = None,
+        active: BoolArray | None = None,
     ) -> FloatArray:
-        """Conjugate gradients, for each right side along the last axis, with centroids held.
+        """The step for each right side, by conjugate gradients, with the centroids held.
 
-        Events that are not `awake` move as one body, just enough to hold the centroid.
+        Events that are not `active` move as one body, just enough to hold the centroid.
         """
         free = centroid.free
         blocks = self.blocks + damping[:, :, None] * np.eye(4)
-        # Far fewer steps are needed if each is first solved for every event alone. The padding
-        # keeps that finite for an event whose own block is singular.
+        # Block-Jacobi preconditioning: each event's own block is inverted. The padding keeps
+        # that finite for an event whose own block is singular.
         padding = _PADDING * np.outer(np.einsum("eii->e", blocks[:, :3, :3]), [1, 1, 1, 0]) + ~free
         own = blocks * free[:, :, None] * free[:, None, :]
-        alone = np.linalg.inv(own + (padding + 1e-30)[:, :, None] * np.eye(4))
-        if awake is not None:
-            alone[~awake] = 0
+        preconditioner = np.linalg.inv(own + (padding + 1e-30)[:, :, None] * np.eye(4))
+        if active is not None:
+            preconditioner[~active] = 0
 
         found, direction = np.zeros_like(right), np.zeros_like(right)
-        left = centroid.balance(right)
+        remainder = centroid.balance(right)
         size = np.ones(right.shape[-1])
         for count in range(MOST_SOLVER_STEPS):
-            proposal = alone @ left
-            before, size = size, np.einsum("eik,eik->k", left, proposal)
+            proposal = preconditioner @ remainder
+            before, size = size, np.einsum("eik,eik->k", remainder, proposal)
             if count == 0:
                 enough = tolerance**2 * size
             if (size <= enough).all():
@@ -128,7 +128,7 @@ class NormalEquations:
             change = centroid.balance(blocks @ direction - others.reshape(right.shape))
             length = size / (np.einsum("eik,eik->k", direction, change) + 1e-300)
             found += length * direction
-            left -= length * change
+            remainder -= length * change
         return found
 
 
