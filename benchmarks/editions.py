@@ -1,6 +1,7 @@
-"""Today's solvers beside the first edition's, which is taken from the Git history.
+"""Today's solvers beside the last release's, which is taken from the Git history.
 
 Each edition waits in a process of its own, and the two take turns, so both meet the same load.
+This file and those that it imports run on both, so they use only the released names.
 """
 
 import csv
@@ -17,14 +18,16 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from course_lib.datasets import thirty_stations
+from course_lib.datasets import menke, thirty_stations
 
 from benchmarks import scaling
 from benchmarks.common import HALF_SPACE, SIX_LAYERS, Row, catalogue, locate_command, require
 from course_lib import geiger_many
 from course_lib.solvers.genetic import genetic
+from course_lib.solvers.joint import locate_jointly
 
-_ROOT, _FIRST_EDITION = Path(__file__).parents[1], "5aaafdf"
+_ROOT, _RELEASE = Path(__file__).parents[1], "76fd22e"
+_NO_SLOWER = 1.1
 
 
 def _breeding() -> scaling.Work:
@@ -37,6 +40,11 @@ def _in_layers() -> scaling.Work:
     return partial(geiger_many, catalogue(1000, SIX_LAYERS), SIX_LAYERS)
 
 
+def _jointly() -> scaling.Work:
+    events, _, start = menke.example(rng=0)
+    return partial(locate_jointly, events, menke.MODEL, start, station_delays=True)
+
+
 WORKS: dict[str, tuple[Callable[[], scaling.Work], int]] = {  # and the number of turns
     "Monte Carlo, 100,000 draws": (partial(scaling.drawing, 100_000), 41),
     "Monte Carlo, 10 million draws": (partial(scaling.drawing, 10_000_000), 9),
@@ -44,6 +52,7 @@ WORKS: dict[str, tuple[Callable[[], scaling.Work], int]] = {  # and the number o
     "10,000 events": (partial(scaling.locating, 10_000), 25),
     "100,000 events": (partial(scaling.locating, 100_000), 5),
     "1,000 events in six layers": (_in_layers, 15),
+    "Menke's 20 events, with station delays": (_jointly, 9),
     "Relocating 500 events": (partial(scaling.relocating, 500), 25),
     "Relocating 5,000 events": (partial(scaling.relocating, 5000), 7),
 }
@@ -53,16 +62,18 @@ def measure() -> Iterator[Row]:
     """The rows of this group."""
     with tempfile.TemporaryDirectory() as name:
         old = Path(name, "old")
-        archive = ["git", "-C", str(_ROOT), "archive", f"--output={old}.zip", _FIRST_EDITION]
+        archive = ["git", "-C", str(_ROOT), "archive", f"--output={old}.zip", _RELEASE]
         if not shutil.which("git") or subprocess.run(archive, capture_output=True).returncode:
             print("  Not measured: this needs a clone with its history.")
             return
         shutil.unpack_archive(f"{old}.zip", old)
         shutil.rmtree(old / "benchmarks")
         shutil.copytree(_ROOT / "benchmarks", old / "benchmarks")
+        # This hides the installed eqcourse, which would lend today's code to the old tree.
+        (old / "eqcourse.py").write_text("raise ImportError('the release had no eqcourse')")
         for work, (_, turns) in WORKS.items():
             with _worker(_ROOT, work) as ours, _worker(old, work) as theirs:
-                yield _compare(work, [(ours(), theirs()) for _ in range(turns)], 1.15)
+                yield _compare(work, [(ours(), theirs()) for _ in range(turns)], _NO_SLOWER)
         yield from _commands(Path(name), old)
 
 
@@ -74,7 +85,7 @@ def _compare(work: str, turns: list[tuple[float, float]], target: float) -> Row:
 
 @contextmanager
 def _worker(code: Path, work: str) -> Iterator[Callable[[], float]]:
-    """A function that does `work` with the library in `code`, and returns the seconds."""
+    """A function that does `work` with the library in `code`, and returns its processor time."""
     command, pipe = [sys.executable, "-m", __name__, work], subprocess.PIPE
     with subprocess.Popen(command, cwd=code, stdin=pipe, stdout=pipe, text=True) as process:
 
@@ -101,7 +112,7 @@ def _commands(folder: Path, old: Path) -> Iterator[Row]:
         rms = [float(row["rms_s"]) for row in csv.DictReader(done.stdout.splitlines())]
         return sum(os.times()[2:4]) - before, rms
 
-    for model, where, target in (HALF_SPACE, "", 1.15), (SIX_LAYERS, " in six layers", 1.25):
+    for model, where, target in (HALF_SPACE, "", _NO_SLOWER), (SIX_LAYERS, " in six layers", 0.65):
         command = locate_command(catalogue(20_000, model), folder)
         if where:
             command[command.index("--vp") :] = ["--model", folder / "model.csv", "--format", "csv"]
@@ -116,6 +127,6 @@ def _commands(folder: Path, old: Path) -> Iterator[Row]:
 if __name__ == "__main__":
     do = WORKS[sys.argv[1]][0]()
     for _ in sys.stdin:
-        began = time.perf_counter()
+        began = time.process_time()
         do()
-        print(time.perf_counter() - began, flush=True)
+        print(time.process_time() - began, flush=True)
