@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from course_lib.solvers.pairs import neighbour_pairs
 
 from benchmarks.common import SIX_LAYERS, Row, race
 from course_lib import arrival_times
 from course_lib.geography import Projection
 from course_lib.synthetic import random_network, synthetic_picks
-from eqcourse.locator.pairs import neighbour_pairs
 
 EVENTS, STATIONS, PARTNERS, LAGS_A_PAIR = 300, 22, 70, 8
 
