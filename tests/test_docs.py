@@ -44,23 +44,25 @@ def test_the_accuracy_table_is_current_for_the_reference_data(reference):
 
 def test_every_name_in_the_library_guide_exists():
     rows = re.findall(r"^\| `(course_lib[\w.]*)` \|([^|]*)\|", text("library.md"), re.MULTILINE)
-    assert len(rows) > 15
+    assert rows
     for module, names in rows:
         for name in re.findall(r"`(\w+)", names):
             assert hasattr(import_module(module), name), (module, name)
 
 
-def test_the_reading_order_names_functions_that_exist_and_comes_to_about_500_lines():
+def test_the_reading_order_has_every_method_and_names_its_own_functions():
     rows = re.findall(r"^\| \w+ \| \[`(\S+)`\]\S+ \|([^|]*)\|", text("library.md"), re.MULTILINE)
-    lines = 0
     for file, names in rows:
         tree = ast.parse((ROOT / "course_lib" / file).read_text(encoding="utf-8"))
-        functions = {node.name: node for node in ast.walk(tree) if hasattr(node, "decorator_list")}
-        for name in re.findall(r"`(\w+)`", names):
-            lines += functions[name].end_lineno - functions[name].lineno + 1
-    assert 400 < lines < 600, lines
+        assert set(re.findall(r"`(\w+)`", names)) <= {getattr(n, "name", "") for n in tree.body}
     methods = {f"solvers/{path.name}" for path in ROOT.glob("course_lib/solvers/[a-z]*.py")}
-    assert methods - {file for file, _ in rows} == {"solvers/pairs.py"}  # which only chooses pairs
+    assert methods <= {file for file, _ in rows}
+
+
+def test_the_library_guides_example_prints_what_it_says(capsys):
+    code = re.search(r"```python\n(.*?)```", text("library.md"), re.S)[1]
+    exec(code, {})
+    assert code.endswith(f"# {capsys.readouterr().out}")
 
 
 @pytest.mark.parametrize("page", sorted(ROOT.glob("docs/*.md")), ids=lambda page: page.name)

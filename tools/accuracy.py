@@ -14,9 +14,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from course_lib import Picks, Stations
 from course_lib.geography import Projection
 from course_lib.location import Location
-from eqcourse.lessons.datasets import rhine, swiss, unterhaching
+from eqcourse.lessons.datasets import rhine, spitak, swiss, unterhaching
+from eqcourse.locator.distant import locate_distant
 from eqcourse.locator.geiger import geiger
 
 Row = tuple[str, str, str, str, str]
@@ -58,6 +60,11 @@ def shipped() -> Iterator[Row]:
         picks = rhine.picks(event).with_model_error(rhine.MODEL_ERROR)
         found = geiger(picks, rhine.MODEL, fix_depth=rhine.DEPTH)
         yield _library_row(f"Rhine, {event}", rhine.published(event), found, held=True, decimals=2)
+    read = spitak.readings()
+    network = Stations.from_degrees(*read.stations.T, codes=read.codes)
+    distant = locate_distant(Picks(network, read.codes, "P", read.P))
+    ours = distant.latitude, distant.longitude, 0
+    yield _row("Spitak, 1967-01-30", [*spitak.GROUND_TRUTH[:2], 0], ours, held=True, decimals=2)
 
 
 def borrowed(reference: Path) -> Iterator[Row]:

@@ -34,6 +34,8 @@ def refresh(path: Path, pictures: Path | None) -> None:
     ).execute()
     notebook.metadata = nbformat.from_dict(METADATA)
     for number, cell in enumerate(notebook.cells):
+        if "question" in cell.metadata.get("tags", []):
+            cell.metadata.editable = False  # or a double click would show the replies
         if "outputs" in cell:  # with no widget stored, an explorer needs no hidden second picture
             cell.outputs = [o for o in cell.outputs if "eq-still" not in str(o.get("data"))]
         for place, output in enumerate(cell.get("outputs", [])):

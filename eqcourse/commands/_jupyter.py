@@ -19,5 +19,6 @@ def prepare_server(arguments: argparse.Namespace) -> list[str]:
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     # The course's matrices are small: more threads would only make them slower.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYTHONSTARTUP", str(SETTINGS / "startup.py"))
     port = [] if arguments.port is None else [f"--port={arguments.port}"]
     return port + arguments.jupyter_arguments

@@ -2,11 +2,15 @@
 
 import json
 import os
+import re
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_notebook
 
 from course_lib import InputError
 from course_lib.plots.page import credit
@@ -156,9 +160,87 @@ def test_recall_runs_the_definitions_of_a_saved_lesson_and_nothing_else(tmp_path
 def test_recall_passes_over_copies_that_are_wrong_or_damaged(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     save(tmp_path / "02_wrong.ipynb", RIGHT.replace("/ v", "* v") + USE)
-    save(tmp_path / "02b_other_lesson.ipynb", RIGHT + USE)
     (tmp_path / "02_damaged.ipynb").write_text('{"cells": [')
     assert not checks.recall("predict").yours
     save(tmp_path / "02_older.ipynb", RIGHT + USE)
     os.utime(tmp_path / "02_older.ipynb", (0, 0))
     assert checks.recall("predict").yours
+
+
+WITH_CONSTANT = RIGHT.replace("axis=1", "axis=AXIS") + USE
+ORDINARY = {
+    "a magic": ["%matplotlib inline\n" + RIGHT + "%time 1\n!ls\n" + USE],
+    "a cell magic": ["%%time\n" + RIGHT + USE],
+    "a constant from a call": ["AXIS = int(np.sqrt(1))", WITH_CONSTANT],
+    "an annotated constant": ["AXIS: int = 1", WITH_CONSTANT],
+    "a constant in a branch": ["if True:\n    AXIS = 0\nAXIS += 1", WITH_CONSTANT],
+    "a constant further down": [WITH_CONSTANT, "AXIS = 1"],
+    "a check that is not assigned": [RIGHT + "checks.use(predict)"],
+    "no check": [RIGHT],
+    "a lambda": ["predict = lambda m, p, v: m[3] + np.linalg.norm(m[:3] - p, axis=1) / v"],
+    "import *": ["from numpy.linalg import *", RIGHT.replace("np.linalg.", "") + USE],
+    "the name used again": [RIGHT + USE, "def predict(x):\n    return x"],
+    "solved in a new cell": ["def predict(m, p, v):\n    return ...\n" + USE, RIGHT],
+}
+
+
+@pytest.mark.parametrize("case", ORDINARY)
+@pytest.mark.parametrize("name", ["02 geiger", "Copy of 02_geiger_derivation", "mine"])
+def test_recall_finds_a_function_however_it_was_saved(name, case, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save(tmp_path / f"{name}.ipynb", "m = open('made', 'w')", *ORDINARY[case])
+    assert checks.recall("predict").yours
+    assert not (tmp_path / "made").exists()
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("def predict(m, p, v):\n    return ...\n" + USE, "What you build and save"),
+        (RIGHT.replace("/ v", "* v") + USE, 'yours in "02.ipynb" says: Not yet'),
+        (RIGHT.replace("):", ")") + USE, '"02.ipynb" is not valid Python'),
+        ("AXIS = 1 / 0\n" + WITH_CONSTANT, "'AXIS' is not defined"),
+        ('predict = checks.recall("predict")\ndef predict(m):\n    return m', "02.ipynb"),
+    ],
+)
+def test_recall_says_why_it_did_not_take_a_function(source, words, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    save(tmp_path / "02.ipynb", source)
+    assert not checks.recall("predict").yours
+    assert words in capsys.readouterr().out
+
+
+def test_a_build_cell_that_lost_its_check_is_told_so():
+    solution = re.sub(r"\bv\b", "speeds", re.sub(r"\bp\b", "positions", RIGHT))
+    start = "import numpy as np\nfrom eqcourse.lessons import checks"
+    sources = start, solution, solution + "checks.use(predict);", solution + USE, RIGHT
+    notebook = new_notebook(cells=[new_code_cell(source) for source in sources])
+    NotebookClient(notebook).execute()
+    told = ["End this cell with" in str(cell.outputs) for cell in notebook.cells]
+    assert told == [False, True, True, False, False]
+
+
+def test_a_teacher_adds_a_build_as_the_page_says(tmp_path, monkeypatch, capsys):
+    page = (Path(__file__).parents[2] / "docs/authoring.md").read_text(encoding="utf-8")
+    (code,) = re.findall(r"```python\n([^`]*checks\.define.*?)```", page, re.S)
+    (tmp_path / "builds.py").write_text(code)
+    (tmp_path / "notebooks").mkdir()
+    monkeypatch.chdir(tmp_path / "notebooks")
+
+    def slant_distance(distance, depth):
+        return distance + depth
+
+    used = checks.use(slant_distance)
+    assert not used.yours and used(5, 12) == 13
+    said = capsys.readouterr().out
+    assert "For `slant_distance(3, 4)` you return 7. The two are at right angles" in said
+    save(Path("01.ipynb"), "def slant_distance(a, b):\n    return (a * a + b * b) ** 0.5")
+    assert checks.recall("slant_distance").yours
+
+    for old, new, words in [
+        ("slant_distance", "predict", "already has"),
+        ("distance + depth", "np.hypot(depth, distance)", "No case"),
+    ]:
+        (tmp_path / "builds.py").write_text(code.replace(old, new))
+        with pytest.raises(InputError, match=words):
+            checks.use(slant_distance)

@@ -6,6 +6,14 @@ const ARROWS = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
 let turn = (way) => early.push(way);
 const early = []; // presses made while the lesson was still running
 
+// As the page closes, Voilà asks the server to end its kernel. The server refuses unless the request
+// repeats this cookie, which Voilà's own page never sets.
+if (!/\b_xsrf=/.test(document.cookie)) {
+  const random = [...crypto.getRandomValues(new Uint8Array(16))];
+  const hex = random.map((byte) => byte.toString(16).padStart(2, "0")).join("");
+  document.cookie = `_xsrf=${hex}; path=/; SameSite=Strict`;
+}
+
 // Caught on the way down, so that no slider or button sees a clicker's keys.
 for (const type of ["keydown", "keyup"]) {
   addEventListener(
@@ -22,6 +30,18 @@ for (const type of ["keydown", "keyup"]) {
     },
     true,
   );
+}
+
+// B or a full stop blanks the screen, as a clicker's third button does. A digit goes to that section.
+function followShortcuts(deck) {
+  addEventListener("keydown", ({ key, target, ctrlKey, metaKey, altKey }) => {
+    const typing = target.closest?.("select, input:not([type=checkbox]), [contenteditable]");
+    if (typing || ctrlKey || metaKey || altKey) return;
+    const section = HEADINGS.findIndex((heading) => heading.startsWith(`${key}. `));
+    if (["b", "B", "."].includes(key)) deck.togglePause();
+    else if (key === "0") deck.slide(0, 0, -1);
+    else if (section >= 0) deck.slide(section, 0, -1);
+  });
 }
 
 function add(parent, tag, className = "") {
@@ -63,7 +83,9 @@ addEventListener("DOMContentLoaded", async () => {
     margin: 0.01,
     maxScale: 8,
     center: false,
+    controls: false,
     hash: true,
+    fragmentInURL: true,
     keyboard: false,
     touch: false, // a swipe may be a drag on an explorer
     scrollActivationWidth: null,
@@ -78,6 +100,13 @@ addEventListener("DOMContentLoaded", async () => {
   };
   for (const name of ["slidechanged", "fragmentshown", "fragmenthidden"]) deck.on(name, update);
   new ResizeObserver(() => deck.layout()).observe(stage);
-  turn = (way) => (way > 0 ? deck.next() : deck.prev());
+  update(); // a reload may have come back to an answer
+  followShortcuts(deck);
+  turn = (way) => (deck.isPaused() ? deck.togglePause() : way > 0 ? deck.next() : deck.prev());
+  // For a mouse or a finger, two arrows in the heading's line, where they cover nothing.
+  const arrows = add(slides, "nav", "eq-arrows");
+  for (const [way, sign, name] of [[-1, "‹", "Back"], [1, "›", "Forward"]]) {
+    Object.assign(add(arrows, "button"), { textContent: sign, ariaLabel: name, onclick: () => turn(way) });
+  }
   early.forEach(turn);
 });

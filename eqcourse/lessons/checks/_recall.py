@@ -1,23 +1,23 @@
 """Taking up a function that the student built in an earlier lesson, from its saved notebook."""
 
-import ast
 import contextlib
-import json
-import linecache
-from collections.abc import Iterator
+import io
 from pathlib import Path
 from typing import Any
 
 from course_lib.errors import InputError
+from eqcourse.lessons.checks import _saved
+from eqcourse.lessons.checks._advice import has_blank
 from eqcourse.lessons.checks._builds import Build, builds
-from eqcourse.lessons.checks._use import InUse, judge, say
+from eqcourse.lessons.checks._time_limit import within
+from eqcourse.lessons.checks._use import CALL_LIMIT_S, InUse, judge, say
 from eqcourse.lessons.checks.base import BLANK, Verdict
 
 
 def recall(*names: str) -> Any:
     """The student's functions of these names, or the course's in place of any that do not pass.
 
-    They are read from the lessons saved in the current folder, which are never changed. One name
+    They are read from the notebooks saved in the current folder, which are never changed. One name
     gives one function, and several a tuple.
     """
     if unknown := [name for name in names if name not in builds()]:
@@ -26,23 +26,35 @@ def recall(*names: str) -> Any:
     lines = []
     if yours := [used for used in found if used.yours]:
         lines.append(f"Using your {_listed(yours)}.")
-    if missing := [used for used in found if not used.yours]:
+    if unbuilt := [used for used in found if used.verdict == BLANK]:
         lines.append(
-            f"Using the course's {_listed(missing)}. "
-            "To use yours, get it to pass there, save that notebook, and run this cell again."
+            f"Using the course's {_listed(unbuilt)}. "
+            "What you build and save in this folder is used in its place."
         )
-    say(Verdict(not missing, "\n".join(lines)))
+    failed = [used for used in found if not used.yours and used.verdict != BLANK]
+    lines += [f"Using the course's {_listed([used])}. {used.verdict}" for used in failed]
+    say(Verdict(not failed, "\n".join(lines)))
     return found[0] if len(found) == 1 else tuple(found)
 
 
-def saved(build: Build) -> InUse:
-    """`build` from the newest copy of its lesson in which it passes."""
-    copies = [path for path in Path().glob(f"{build.lesson}_*.ipynb") if path.is_file()]
-    for path in sorted(copies, key=lambda path: path.stat().st_mtime, reverse=True):
-        used = _definitions(path, build.lesson).get(build.name)
-        if isinstance(used, InUse) and used.yours:
+def saved(build: Build, asking: tuple[str, ...] = ()) -> InUse:
+    """`build` from the newest notebook in which it passes, or else the course's, with the reason.
+
+    `asking` names the builds that are waiting for this one, so that no two wait for each other.
+    """
+    reasons = []
+    paths = [] if build.name in asking else [p for p in Path().glob("*.ipynb") if p.is_file()]
+    for path in sorted(paths, key=lambda path: path.stat().st_mtime, reverse=True):
+        try:
+            used = _from_notebook(path, build, asking)
+        except SyntaxError as error:
+            reasons.append(f'The cell with yours in "{path}" is not valid Python: {error.msg}.')
+            continue
+        if used.yours:
             return used
-    return InUse(build, None, BLANK)
+        if used.verdict != BLANK:
+            reasons.append(f'The check of yours in "{path}" says: {used.verdict}')
+    return InUse(build, None, Verdict(False, reasons[0]) if reasons else BLANK)
 
 
 def _listed(functions: list[InUse]) -> str:
@@ -52,53 +64,35 @@ def _listed(functions: list[InUse]) -> str:
     return "; ".join(f"{', '.join(names)} from lesson {n}" for n, names in by_lesson.items())
 
 
-class _QuietChecks:
-    """What the name `checks` means while the notebook of `lesson` is read."""
+def _from_notebook(path: Path, build: Build, asking: tuple[str, ...]) -> InUse:
+    """Run what the notebook's version of `build` needs, and nothing else, and check it."""
+    names: dict[str, Any] = {"__name__": "__main__"}
+    quiet = _QuietChecks(names, (*asking, build.name))
+    for code in _saved.needed_for(build.name, path):
+        names["checks"] = quiet
+        # One broken statement need not spoil the others.
+        with contextlib.suppress(Exception), contextlib.redirect_stdout(io.StringIO()):
+            within(CALL_LIMIT_S, lambda code=code: exec(code, names))  # type: ignore[misc]
+        if isinstance(used := names.get(build.name), InUse) and used.yours:
+            return used
+    function = names.get(build.name)
+    if isinstance(function, InUse):
+        function = function.function
+    if function is None or has_blank(function):
+        return InUse(build, None, BLANK)
+    return judge(build, function)[0]
 
-    def __init__(self, lesson: str, names: dict[str, Any]) -> None:
-        self._lesson, self._names = lesson, names
+
+class _QuietChecks:
+    """What the name `checks` means while a saved notebook is read."""
+
+    def __init__(self, names: dict[str, Any], asking: tuple[str, ...]) -> None:
+        self._names, self._asking = names, asking
 
     def use(self, function: Any) -> InUse:
         name = next(name for name in builds() if self._names.get(name) is function)
         return judge(builds()[name], function)[0]
 
     def recall(self, *names: str) -> Any:
-        wanted = [builds()[name] for name in names]
-        found = [saved(b) if b.lesson < self._lesson else InUse(b, None, BLANK) for b in wanted]
+        found = [saved(builds()[name], self._asking) for name in names]
         return found[0] if len(found) == 1 else tuple(found)
-
-
-def _definitions(path: Path, lesson: str) -> dict[str, Any]:
-    """Run the imports, functions, constants and checks of a notebook, and nothing else of it."""
-    names: dict[str, Any] = {"__name__": "__main__"}
-    for label, statement in _statements(path):
-        if _defines(statement):
-            names["checks"] = _QuietChecks(lesson, names)
-            with contextlib.suppress(Exception):  # one broken cell need not spoil the others
-                exec(compile(ast.Module([statement], []), label, "exec"), names)
-    return names
-
-
-def _statements(path: Path) -> Iterator[tuple[str, ast.stmt]]:
-    try:
-        cells = json.loads(path.read_text(encoding="utf-8-sig"))["cells"]
-        sources = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return
-    for number, source in enumerate(sources):
-        label = f"<{path.name}, code cell {number + 1}>"
-        # With its text on record, a function's lines can be quoted in a message or copied out.
-        linecache.cache[label] = len(source), None, source.splitlines(keepends=True), label
-        with contextlib.suppress(SyntaxError, ValueError):
-            yield from ((label, statement) for statement in ast.parse(source).body)
-
-
-def _defines(statement: ast.stmt) -> bool:
-    if not isinstance(statement, ast.Assign):
-        return isinstance(statement, ast.Import | ast.ImportFrom | ast.FunctionDef)
-    value = statement.value
-    if isinstance(value, ast.Call):
-        return ast.unparse(value.func) in ("checks.use", "checks.recall")
-    return isinstance(value, ast.Lambda) or not any(
-        isinstance(node, ast.Call) for node in ast.walk(value)
-    )

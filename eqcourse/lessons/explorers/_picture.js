@@ -1,5 +1,9 @@
 const TAP = 8; // pixels that a finger may slip and still have tapped
 const PATIENCE = 400; // ms for which a swipe is held back while the kernel is asked about it
+const SILENCE = 1500; // ms after which a kernel that draws nothing is asked, and then given up on
+const SILENT =
+  "Python is not answering. If a cell is running, wait for it. Otherwise the kernel has stopped: " +
+  "choose Run ▸ Run All Cells or, on a slide, reload the page.";
 
 // A Blob travels through another of the browser's processes, which adds 10 ms to each frame.
 // ImageDecoder needs none, but some browsers lack it, and all do on a remote page without HTTPS.
@@ -126,6 +130,27 @@ function followPointer(model, canvas, ask, angles) {
   );
 }
 
+// A control that brings no frame makes the picture ask the kernel whether it is there.
+function watchKernel(model, el) {
+  const notice = Object.assign(document.createElement("div"), { className: "eq-silent" });
+  notice.setAttribute("role", "alert");
+  el.appendChild(notice);
+  let timer = null;
+  const complain = () => (notice.textContent = SILENT);
+  function heard() {
+    clearTimeout(timer);
+    [timer, notice.textContent] = [null, ""];
+  }
+  function used({ target }) {
+    if (timer || !target.closest?.(".eq-explorer")?.contains(el)) return;
+    timer = setTimeout(() => {
+      timer = setTimeout(complain, SILENCE);
+      model.send({ event: "ping" });
+    }, SILENCE);
+  }
+  return { used, heard, complain };
+}
+
 async function render({ model, el }) {
   const find = (id) => model.widget_manager.get_model(id);
   const angles = await Promise.all(model.get("angles").map(find));
@@ -150,7 +175,13 @@ async function render({ model, el }) {
     playing = false;
   }
 
+  const { used, heard, complain } = watchKernel(model, el);
+  const uses = ["pointerdown", "keydown"];
+  for (const name of uses) addEventListener(name, used, true);
+
   const listeners = {
+    "change:frame msg:custom": heard,
+    comm_live_update: complain, // JupyterLab's word that the kernel is restarting
     "change:frame": load,
     "change:scene": paint,
     "change:beat": play,
@@ -163,6 +194,8 @@ async function render({ model, el }) {
   return () => {
     removed = true;
     release();
+    heard();
+    for (const name of uses) removeEventListener(name, used, true);
     for (const slider of angles) slider.off("change:value", paint);
     for (const [name, listener] of Object.entries(listeners)) model.off(name, listener);
   };

@@ -176,7 +176,7 @@ class Explorer:
         try:
             if message.get("event") == "tick":
                 self.__advance()
-            else:
+            elif message.get("event") != "ping":
                 actions[message.get("event", "click")](message["x"], message["y"])
         finally:
             self.picture.send({"id": message.get("id"), "held": self.__held is not None})

@@ -1,12 +1,15 @@
 """Every function that a student builds, with its check. There is one file for each lesson."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
+from pathlib import Path
+from typing import Any
 
-from eqcourse.lessons.checks.base import Function, Verdict
+from course_lib.errors import InputError
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 Check = Callable[[Function], Verdict]
 
@@ -29,6 +32,8 @@ _FILES = {
     "waveform_correlation slide_window peak_position",
     "lesson10": "distance_azimuth distance_from_table sphere_derivatives",
 }
+_FILE_OF = {name: file for file, names in _FILES.items() for name in names.split()}
+_TEACHERS_FILE = "builds.py"
 
 
 @dataclass(frozen=True)
@@ -65,24 +70,76 @@ def _advised(verdict: Verdict, advice: Mapping[str, str]) -> Verdict:
     return Verdict(False, "\n".join([opening, *quoted, found[0]]))
 
 
+def define(
+    reference: Function,
+    lesson: str,
+    cases: Sequence[tuple[Any, ...]],
+    slips: Sequence[tuple[Function, str]] = (),
+) -> None:
+    """Add a build of your own. Call it in a file `builds.py` in the course's folder.
+
+    Parameters
+    ----------
+    reference, lesson
+        Your version of the function, which also stands in, and the number of its lesson.
+    cases
+        The arguments on which a student's version must return what yours does, a tuple for each.
+    slips
+        Pairs of a function that makes a usual mistake, and the advice for it.
+    """
+    name = reference.__name__
+    if name in _FILE_OF:
+        raise InputError(f"The course already has a build called {name}. Choose another name.")
+    if not cases or not all(isinstance(case, tuple) for case in cases):
+        raise InputError(f"{name} needs a list of cases, each a tuple such as (3, 4) or (3,).")
+
+    def describe(*case: Any) -> str:
+        return f"`{name}({', '.join(' '.join(repr(value).split()) for value in case)})`"
+
+    def check(function: Function) -> Verdict:
+        return compare(function, reference, cases, describe, slips)
+
+    for wrong, advice in slips:
+        if check(wrong).passed:
+            raise InputError(f'No case of {name} shows up the slip "{advice}" Add one that does.')
+    _defined[name] = Build(lesson, reference, check)
+
+
+_defined: dict[str, Build] = {}
+
+
+def _teachers_builds() -> dict[str, Build]:
+    """What `builds.py` defines, if there is one here or in the folder above."""
+    for path in Path(_TEACHERS_FILE), Path("..", _TEACHERS_FILE):
+        if path.is_file():
+            return _run(path.resolve(), path.read_bytes())
+    return {}
+
+
+@lru_cache(maxsize=1)
+def _run(path: Path, source: bytes) -> dict[str, Build]:
+    _defined.clear()
+    exec(compile(source, path, "exec"), {"__name__": "builds"})
+    return dict(_defined)
+
+
 class _Builds(Mapping[str, Build]):
     """A build's file is imported when the build is asked for, so a lesson loads only its own."""
 
-    def __init__(self) -> None:
-        self._files = {name: file for file, names in _FILES.items() for name in names.split()}
-
     def __getitem__(self, name: str) -> Build:
-        values = vars(import_module(f"{__name__}.{self._files[name]}")).values()
+        if name not in _FILE_OF:
+            return _teachers_builds()[name]
+        values = vars(import_module(f"{__name__}.{_FILE_OF[name]}")).values()
         return {value.name: value for value in values if isinstance(value, Build)}[name]
 
     def __contains__(self, name: object) -> bool:
-        return name in self._files
+        return name in _FILE_OF or name in _teachers_builds()
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._files)
+        return iter([*_FILE_OF, *_teachers_builds()])
 
     def __len__(self) -> int:
-        return len(self._files)
+        return len(_FILE_OF) + len(_teachers_builds())
 
 
 @cache
