@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Wedge
 
 from course_lib._arrays import FloatArray
 from course_lib.plots.maps import map_axes, mark, section_axes
@@ -135,6 +136,16 @@ def network(
             if np.linalg.norm(reach[shown]) > 5:  # a shorter arrow would be all head
                 _arrow(ax, (source[:3] + way * reach)[shown], "purple", source[shown])
     section.set_title(f"$σ/s_4$ = {error:.1f} km" if s[-1] else "$s_4$ = 0: blind")
+
+
+def gap(ax: Axes, positions: FloatArray, source: FloatArray) -> None:
+    """On a map, shade and label the widest angle round the `source` that holds no station."""
+    east, north = (positions - source[:3]).T[:2]
+    angles = np.sort(np.degrees(np.arctan2(north, east)))
+    widths = np.diff(angles, append=angles[0] + 360)
+    first, width = angles[widths.argmax()], widths.max()
+    ax.add_patch(Wedge((source[0], source[1]), 42, first, first + width, color=_SHADE, zorder=0))
+    ax.text(source[0], source[1] + 18, f"gap {width:.0f}°", ha="center")
 
 
 def long_arcs(
