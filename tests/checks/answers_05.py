@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 
-def misfits(score, sign=-1):
-    return lambda trials, t, p, v: score(t + sign * np.linalg.norm(trials[:, None] - p, axis=2) / v)
+def misfits(score, sign=-1, axis=2):
+    return lambda m, t, p, v: score(t + sign * np.linalg.norm(m[:, None] - p, axis=axis) / v)
 
 
 def misfits_by_loop(trials, times, positions, speeds):
@@ -71,6 +71,8 @@ WRONG = {
         (misfits(lambda t: (t - t.mean(1)[:, None]).sum(1) ** 2), "Square each"),
         (misfits(lambda t: abs(t - t.mean(1)[:, None]).sum(1)), "squares"),
         (misfits(lambda t: t.var(1)), "their sum"),
+        (misfits(lambda t: t.shape[1] * t.var(1), axis=1), "axis=2"),
+        (lambda trials, t, p, v: np.linalg.norm(trials - p, axis=1), "trials[:, None]"),
         (misfits(lambda t: t.shape[1] * t.var(1), sign=1), "subtract the travel time"),
     ],
     "search_grid": [

@@ -21,10 +21,10 @@ from eqcourse.lessons.checks._builds._searches import (
 from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
-def _slip(score: Function, travel: Function = np.divide) -> Function:
+def _slip(score: Function, travel: Function = np.divide, axis: int = 2) -> Function:
     """A misfit that is `score` of the implied origin times."""
     return lambda trials, times, positions, speeds: score(
-        times - travel(np.linalg.norm(trials[:, None] - positions, axis=2), speeds)
+        times - travel(np.linalg.norm(trials[:, None] - positions, axis=axis), speeds)
     )
 
 
@@ -32,7 +32,16 @@ def _residuals(implied: FloatArray) -> FloatArray:
     return implied - implied.mean(axis=1)[:, None]
 
 
-@build("05", trial_misfits)
+@build(
+    "05",
+    trial_misfits,
+    advice={
+        r"shapes \(2,3\) \(3,3\)|shapes \(3,3\) \(2,3\)": (
+            "Each trial must meet every station. Give `trials` an axis of length 1 to stretch "
+            "along the stations: trials[:, None]."
+        ),
+    },
+)
 def _trial_misfits(function: Function) -> Verdict:
     rng = np.random.default_rng(5)
     on_paper = np.array([[6.0, 0, 0], [12, 0, 0], [18, 0, 0]])
@@ -42,6 +51,10 @@ def _trial_misfits(function: Function) -> Verdict:
         trials, positions = rng.uniform(0, 20, (n, 3)), rng.uniform(-2, 2, (picks, 3)) * [9, 9, 1]
         cases.append((trials, rng.uniform(20, 25, picks), positions, rng.uniform(3, 6, picks)))
     slips: list[tuple[Function, str]] = [
+        (
+            _slip(lambda t: np.sum(_residuals(t) ** 2, axis=1), axis=1),
+            "The offsets have the shape (K, N, 3). A distance combines x, y and z: axis=2.",
+        ),
         (
             _slip(lambda t: np.sum(t**2, axis=1)),
             "That takes the origin time as 0. Subtract the mean of each row of implied times.",
