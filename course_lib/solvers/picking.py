@@ -32,7 +32,10 @@ def trigger_samples(ratio: FloatArray, on: float, off: float) -> IntArray:
 
 
 def best_split(a: FloatArray) -> int:
-    """The k for which a[:k] and a[k:] are most likely two noises of different variance."""
+    """The k for which a[:k] and a[k:] are most likely two noises of different variance.
+
+    The score is the AIC. Its n - k - 1 is ObsPy's form of n - k, and seldom gives another k.
+    """
     n = len(a)
     splits = range(_EDGE, n - _EDGE + 1)
     scores = [k * np.log(a[:k].var()) + (n - k - 1) * np.log(a[k:].var()) for k in splits]

@@ -81,7 +81,7 @@ def by_weights(G, r, sigma):
 RIGHT = {
     "sta_lta_ratio": [ratio(), by_convolution],
     "trigger_samples": [trigger(), by_letters],
-    "best_split": [split(), split(f=np.log10), split(spread=np.std), best_so_far],
+    "best_split": [split(), split(less=0), split(f=np.log10), split(spread=np.std), best_so_far],
     "robust_step": [step(np.hypot), by_weights],
 }
 WRONG = {
@@ -111,12 +111,18 @@ WRONG = {
         (split(choose=np.argmax), "lowest"),
         (split(f=lambda v: v), "logarithm"),
         (split(factors=False), "factor"),
-        (split(less=0), "not n - k"),
         (split(edge=1), "at least 5"),
         (split(edge=3), "at least 5"),
         (split(spread=lambda a: np.mean(a**2)), "np.var"),
         (lambda a: int(np.argmax(abs(a) > 3)), "Not yet"),
         (unbracketed, "brackets"),
+        (
+            lambda a: min(
+                range(5, len(a) - 4),
+                key=lambda k: k * log(a[:k].var()) + len(a) - k * log(a[k:].var()),
+            ),
+            "brackets",
+        ),
         (
             lambda a: min(
                 range(5, len(a) - 4), key=lambda k: k * a[:k].var() + (len(a) - k - 1) * a[k:].var()

@@ -126,14 +126,20 @@ def _best_split(function: Function) -> Verdict:
     flat_ends[:4] = flat_ends[-4:] = 1e-9 * np.arange(4)
     cases = [(np.array([1.0, -1] * 6 + [9, -9] * 4),), (flat_ends,), (_record(3, 40, 25, 4) + 30,)]
     cases += [(_record(seed, 60 - 5 * seed, 5 * seed, 2.5),) for seed in range(4, 10)]
+    # The second factor is written both as n - k and as n - k - 1, so try only where they agree.
+    usual = _split_by(lambda a, b: _score(a, b) + np.log(b.var()))
+    cases = [case for case in cases if usual(*case) == best_split(*case)]
     slips: list[tuple[Function, str]] = [
         (
             lambda a: best_split(a) - 5,
             "That is the place in your list of scores, which begins at k = 5. Return k itself.",
         ),
-        (
-            _split_by(lambda a, b: len(a) * np.log(a.var()) + len(b) - np.log(b.var())),
-            "Put brackets round n - k - 1.",
+        *(
+            (slip, "Put brackets round the second factor, n - k.")
+            for slip in (
+                _split_by(lambda a, b: len(a) * np.log(a.var()) + len(b) - np.log(b.var())),
+                _split_by(lambda a, b: len(a) * np.log(a.var() / b.var())),
+            )
         ),
         (lambda a: best_split(a) - 1, "One too few: k samples lie before the split, in a[:k]."),
         (
@@ -149,12 +155,8 @@ def _best_split(function: Function) -> Verdict:
             "A variance is measured from the mean of its part. Use np.var.",
         ),
         (
-            _split_by(lambda a, b: _score(a, b) + np.log(b.var())),
-            "Very nearly. The second factor is n - k - 1, not n - k.",
-        ),
-        (
             _split_by(lambda a, b: np.log(a.var()) + np.log(b.var())),
-            "Multiply each logarithm by its factor, k or n - k - 1.",
+            "Multiply each logarithm by its factor, k or n - k.",
         ),
         *(
             (_split_by(lambda a, b: -_score(a, b), edge), "Keep the lowest score, not the highest.")
