@@ -3,7 +3,7 @@ name: earthquake-location-course
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.12  # Binder builds only the versions that it knows, and needs one named
   - anywidget>=0.9.13
   - emcee>=3.1.6
   - ipywidgets>=8.1.5

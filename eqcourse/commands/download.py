@@ -1,4 +1,4 @@
-"""Fetch an optional data set. This is the only command that uses the network."""
+"""Fetch an optional data set. This needs a network."""
 
 import argparse
 import sys

@@ -2,18 +2,19 @@
 
 import argparse
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from course_lib.errors import InputError
+from eqcourse._bundles import RECORD, bundles, join
 from eqcourse._material import MATERIAL
 from eqcourse.commands._jupyter import SETTINGS, accept_server_arguments, prepare_server
-from eqcourse.teach._copies import RECORD, Changes, update
+from eqcourse.teach import _copies
 from eqcourse.teach._earlier_work import as_published, carry_over
+from eqcourse.teach._lessons import course_folder
 
 _OWN_COPY = "my-course"  # inside a clone, where git ignores it
-_FIRST_LESSON = "notebooks/00_start_here.ipynb"
+_LESSONS = "notebooks/[0-9][0-9]*_*.ipynb"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,8 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         type=Path,
         metavar="FOLDER",
-        help="where your copy lives (default: earthquake-course; here, if this is a copy; "
-        f"or {_OWN_COPY}, in a clone of the course)",
+        help="where your copy lives (default: earthquake-course; here, if this is a copy or a "
+        f"bundle; or {_OWN_COPY}, in a clone of the course)",
     )
     parser.add_argument("--no-start", action="store_true", help="copy the lessons and stop")
     parser.add_argument(
@@ -35,31 +36,55 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Bring the folder up to date, then serve it until Ctrl-C."""
-    here = Path(RECORD).exists() or Path(_FIRST_LESSON).exists()
-    default = _OWN_COPY if Path.cwd() == MATERIAL else "." if here else "earthquake-course"
-    folder = (arguments.folder or Path(default)).expanduser().resolve()
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Name a folder for the lessons.")
-    start = _FIRST_LESSON
-    if folder != MATERIAL:
-        changes = _update(folder, arguments.restore)
-        start = changes.newest.get(_FIRST_LESSON, "")
-    elif arguments.restore:
+    folder = _folder(arguments.folder)
+    if folder == MATERIAL and arguments.restore:
         raise InputError(
             f"{folder} is the course itself, not a copy. In a clone, `git restore notebooks/NAME` "
             "brings a lesson back. Or name another folder, for a fresh copy of them all."
         )
+    newest = []
+    if _copies.is_plain_bundle(folder) and not bundles(folder) and not arguments.restore:
+        print(f"{folder} holds some lessons. To add the others, use --restore.", file=sys.stderr)
+    elif folder != MATERIAL:
+        changes = _update(folder, arguments.restore)
+        newest = [folder / name for name in changes.copied or changes.newest.values()]
     if not arguments.no_start:
+        lessons = sorted(folder.glob(_LESSONS), key=lambda path: (path not in newest, path.name))
+        start = lessons[0].relative_to(folder).as_posix() if lessons else ""
         _serve(folder, start, prepare_server(arguments))
     return 0
 
 
-def _update(folder: Path, restore: bool) -> Changes:
+def _folder(named: Path | None) -> Path:
+    """The folder to work in. If the user is in a bundle, the bundle is added to that folder."""
+    here, folder = course_folder(), named.expanduser().resolve() if named else None
+    if folder and folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder for the lessons.")
+    if bundles(here):
+        return join(here, folder)
+    if folder:
+        return folder
+    if here == MATERIAL:
+        return (here / _OWN_COPY).resolve()
+    if (here / RECORD).exists() or any(here.glob(_LESSONS)):
+        return here
+    return Path("earthquake-course").resolve()
+
+
+def _update(folder: Path, restore: bool) -> _copies.Changes:
     """Bring `folder` up to date, and say how. A clone's own copy also takes in work saved there."""
     own_copy = folder == (MATERIAL / _OWN_COPY).resolve()
-    with tempfile.TemporaryDirectory() as scratch:
-        material = as_published(MATERIAL, Path(scratch)) if own_copy else MATERIAL
-        changes = update(folder, material, restore)
+    if bundles(folder):
+        files = _copies.bundled_files(folder)
+    elif not (MATERIAL / "notebooks").is_dir():
+        raise InputError("This copy of the library came in a bundle. Run this in its folder.")
+    elif own_copy:
+        files = as_published(MATERIAL)
+    else:
+        files = {name: (MATERIAL / name).read_bytes() for name in _copies.student_files(MATERIAL)}
+    if course_folder() != folder and not bundles(folder):
+        files |= _copies.teachers_files(course_folder())
+    changes = _copies.update(folder, files, restore)
     lines = list(_report(folder, changes))
     if own_copy and (carried := carry_over(MATERIAL, folder)):
         lines += [f"Your own {old} is now here too, as {new}." for new, old in carried.items()]
@@ -70,7 +95,7 @@ def _update(folder: Path, restore: bool) -> Changes:
     return changes
 
 
-def _report(folder: Path, changes: Changes) -> Iterator[str]:
+def _report(folder: Path, changes: _copies.Changes) -> Iterator[str]:
     yield f"Copied {len(changes.copied)} files into {folder}."
     if changes.replaced:
         yield f"Brought up to date, since you had not edited them: {_some(changes.replaced)}."

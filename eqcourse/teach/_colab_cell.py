@@ -60,3 +60,15 @@ def work_in_drive(folder: str) -> None:
         if not os.path.isdir(path):
             raise RuntimeError(f"Your Drive has no folder {folder}. Correct DRIVE_FOLDER.")
         os.chdir(path)
+
+
+def put_files(files: dict[str, str]) -> None:
+    """In Colab, write those of the notebook's files that are missing. They come as base64."""
+    import base64
+    import sys
+    from pathlib import Path
+
+    for name, content in files.items():
+        if "google.colab" in sys.modules and not Path(name).exists():
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
+            Path(name).write_bytes(base64.b64decode(content))

@@ -14,15 +14,16 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path, PurePosixPath
 
+from eqcourse._bundles import RECORD, bundles
 from eqcourse._whole_file import write_whole
 from eqcourse.lessons.datasets import earthquake
+from eqcourse.teach._links import rewrite_links
 
-RECORD = ".course-files.json"
 _BUILDS = "builds.py"
 # The first edition left no record, so the course carries the one that it would have left.
 _FIRST_EDITION = Path(__file__).with_name("first_edition.json")
 # What a student gets. The homework's sources, which hold the solutions, lie deeper than this.
-_STUDENT_FILES = "notebooks/*.ipynb", "notebooks/homework/*.ipynb", "data/**/*", "docs/**/*"
+_FOR_STUDENTS = re.compile(r"notebooks/(homework/)?[^/]+\.ipynb|(data|docs)/.+")
 
 Given = list[list[str]]  # the name and fingerprint of each copy of one file, the newest last
 
@@ -38,16 +39,16 @@ class Changes:
     newest: dict[str, str] = field(default_factory=dict)  # the course's name: the one here
 
 
-def update(folder: Path, material: Path, restore: bool = False) -> Changes:
-    """Bring `folder` up to date with `material`. With `restore`, bring back deleted files too."""
+def update(folder: Path, files: dict[str, bytes], restore: bool = False) -> Changes:
+    """Bring `folder` up to date with `files`. With `restore`, bring back deleted files too."""
     record, changes = _read_record(folder), Changes()
     folder.mkdir(parents=True, exist_ok=True)
     # Saved first, so that an interrupted first copy is not mistaken for a student's deletions.
     _save_record(folder, record)
     try:
-        for name in student_files(material):
+        for name, content in files.items():
             given = record.setdefault(_slot(name), [])
-            _update_file(folder, name, material / name, given, restore, changes)
+            _update_file(folder, name, content, given, restore, changes)
     finally:
         _save_record(folder, record)
     return changes
@@ -55,20 +56,50 @@ def update(folder: Path, material: Path, restore: bool = False) -> Changes:
 
 def student_files(material: Path) -> list[str]:
     """The names of the files that a student gets."""
-    paths = (path for pattern in _STUDENT_FILES for path in material.glob(pattern))
+    paths = (path for top in ("notebooks", "data", "docs") for path in (material / top).rglob("*"))
     names = (path.relative_to(material).as_posix() for path in paths if path.is_file())
-    return sorted(name for name in names if "/." not in name)
+    return sorted(filter(is_for_students, names))
+
+
+def is_for_students(name: str) -> bool:
+    """Whether a student gets the course's file of this name."""
+    return bool(_FOR_STUDENTS.fullmatch(name)) and "/." not in name
 
 
 def teachers_files(folder: Path) -> dict[str, bytes]:
-    """The earthquake and the builds that a teacher keeps in `folder` or above it, by file name."""
+    """The earthquake and the builds that a teacher keeps in a copy of the course, by file name."""
     found = {}
-    for place in folder.parent, folder:
+    for place in folder, folder / "notebooks":
         if (place / _BUILDS).is_file():
             found[_BUILDS] = (place / _BUILDS).read_bytes()
         if (place / earthquake.SETTING).is_file():
             found |= earthquake._files(place / earthquake.SETTING)
     return found
+
+
+def bundled_files(folder: Path) -> dict[str, bytes]:
+    """The newest edition of each file that the bundles in `folder` hold for a student."""
+
+    def text(name: str, content: bytes) -> str:
+        """A lesson is no new edition just because it can now link to one that was held back."""
+        plain = rewrite_links(name, content, lambda x: x.text if ".ipynb" in x.to else x.whole)
+        return digest(name, plain)
+
+    newest: dict[str, tuple[str, bytes]] = {}
+    for bundle in bundles(folder):
+        for path in sorted(bundle.rglob("*")):
+            name = path.relative_to(bundle).as_posix()
+            if path.is_file() and path.suffix != ".whl" and not path.name.startswith("."):
+                new, old = (name, path.read_bytes()), newest.get(_slot(name))
+                newest[_slot(name)] = old if old and text(*old) == text(*new) else new
+    return dict(newest.values())
+
+
+def is_plain_bundle(folder: Path) -> bool:
+    """Whether `folder` is an unpacked bundle of bare notebooks: Colab's, or a second edition's."""
+    # Every whole copy of the course has waveform files, even the first edition's with no record.
+    whole = (folder / RECORD).exists() or any(folder.glob("data/*/*.mseed"))
+    return not whole and any(folder.glob("notebooks/[0-9][0-9]*_*.ipynb"))
 
 
 def fingerprint(path: Path) -> str | None:
@@ -94,7 +125,7 @@ def digest(name: str, content: bytes) -> str:
 
 
 def _update_file(
-    folder: Path, name: str, source: Path, given: Given, restore: bool, changes: Changes
+    folder: Path, name: str, content: bytes, given: Given, restore: bool, changes: Changes
 ) -> None:
     def exists(name: str) -> bool:
         return os.path.lexists(folder / name)
@@ -103,7 +134,7 @@ def _update_file(
         path = folder / name
         return not path.is_symlink() and fingerprint(path) in [known for _, known in given]
 
-    new = fingerprint(source) or ""
+    new = digest(name, content)
     present = [n for n in dict.fromkeys([*(n for n, _ in given), name]) if exists(n)]
     if given and not (restore and not (exists(name) and exists(given[-1][0]))):
         if not present:
@@ -119,7 +150,7 @@ def _update_file(
     outdated = [n for n in present if untouched(n) and fingerprint(folder / n) != new]
     if not exists(target) or target in outdated:
         (folder / target).parent.mkdir(parents=True, exist_ok=True)
-        write_whole(folder / target, source.read_bytes())
+        write_whole(folder / target, content)
         if kept := [n for n in present if n not in outdated and fingerprint(folder / n) != new]:
             changes.beside[kept[-1]] = target
         else:
@@ -153,7 +184,7 @@ def _read_record(folder: Path) -> dict[str, Given]:
     except (FileNotFoundError, ValueError, TypeError, AttributeError):
         first = json.loads(_FIRST_EDITION.read_bytes())
         # One file alone was more probably brought here than left by deleting all the others.
-        if sum((folder / name).exists() for name in first) < 2:
+        if is_plain_bundle(folder) or sum((folder / name).exists() for name in first) < 2:
             return {}
         return {_slot(name): [[name, known]] for name, known in first.items()}
 

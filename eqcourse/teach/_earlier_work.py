@@ -5,7 +5,6 @@ let `git pull` through, or on one side of a conflict that the pull left behind.
 """
 
 import hashlib
-import shutil
 import subprocess
 from collections.abc import Iterator
 from itertools import count
@@ -13,10 +12,9 @@ from pathlib import Path, PurePosixPath
 
 from eqcourse._material import holds_solutions
 from eqcourse._whole_file import write_whole
-from eqcourse.teach._copies import RECORD, digest, student_files
+from eqcourse.teach._copies import RECORD, digest, fingerprint, is_for_students, student_files
 
 _CARRIED = ".carried-over"  # lists what has been copied, so that each thing is copied once
-_MATERIAL = "notebooks/", "data/", "docs/"
 _NOT_WORK = (
     "course_lib/",
     "eqcourse/",
@@ -35,7 +33,7 @@ def carry_over(clone: Path, folder: Path) -> dict[str, str]:
     done = set(record.read_text(encoding="utf-8").split()) if record.exists() else set()
     for name, content in _work(clone):
         key = hashlib.sha256(f"{name}\n{digest(name, content)}".encode()).hexdigest()[:20]
-        if key not in done:
+        if key not in done and fingerprint(folder / name) != digest(name, content):
             target = next(n for n in _names(name, clone) if not (folder / n).exists())
             (folder / target).parent.mkdir(parents=True, exist_ok=True)
             write_whole(folder / target, content)
@@ -45,20 +43,18 @@ def carry_over(clone: Path, folder: Path) -> dict[str, str]:
     return carried
 
 
-def as_published(clone: Path, scratch: Path) -> Path:
-    """A folder with the course's files free of anybody's work: `clone`, or a copy in `scratch`."""
+def as_published(clone: Path) -> dict[str, bytes]:
+    """The files that a student gets from `clone`, free of anybody's work, by name."""
     # In the middle of a pull, HEAD is the student's side.
     edition = "MERGE_HEAD" if _git(clone, "rev-parse", "--verify", "MERGE_HEAD") else "HEAD"
     changed = {*_listed(clone, "diff", edition, "--name-only"), *_untracked(clone)}
-    if not any(name.startswith(_MATERIAL) for name in changed):
-        return clone
-    for name in _listed(clone, "ls-tree", "-r", "--name-only", edition, *_MATERIAL):
-        (scratch / name).parent.mkdir(parents=True, exist_ok=True)
-        if name in changed:
-            (scratch / name).write_bytes(_git(clone, "show", f"{edition}:{name}"))
-        else:
-            shutil.copyfile(clone / name, scratch / name)
-    return scratch if student_files(scratch) else clone
+    files = {}
+    for name in sorted({*student_files(clone), *filter(is_for_students, changed)}):
+        if name not in changed:
+            files[name] = (clone / name).read_bytes()
+        elif content := _git(clone, "show", f"{edition}:{name}"):
+            files[name] = content
+    return files
 
 
 def _work(clone: Path) -> Iterator[tuple[str, bytes]]:

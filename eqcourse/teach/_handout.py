@@ -10,7 +10,7 @@ from pathlib import Path
 from course_lib.errors import CourseWarning, InputError
 from eqcourse._material import MATERIAL, holds_solutions
 from eqcourse.teach._copies import student_files, teachers_files
-from eqcourse.teach._lessons import find_lesson, lessons_here
+from eqcourse.teach._lessons import course_folder, find_lesson, lessons_here
 from eqcourse.teach._links import links, rewrite_links
 from eqcourse.teach._sheets import SHEETS, blank_sheets
 from eqcourse.teach._wheel import wheel
@@ -27,7 +27,7 @@ def files(lessons: list[str] | None = None, sheets: list[str] | None = None) -> 
     """
     paths = list(dict.fromkeys(map(find_lesson, lessons)) if lessons else lessons_here().values())
     found = dict(file for path in paths for file in _lesson(path))
-    found |= teachers_files(Path.cwd())
+    found |= teachers_files(course_folder())
     numbers = [_number(path) for path in paths] if lessons else None
     found |= {SHEETS + name: content for name, content in blank_sheets(numbers, sheets).items()}
     for name, content in found.items():

@@ -7,6 +7,12 @@ from course_lib.errors import InputError
 from eqcourse._material import MATERIAL
 
 
+def course_folder() -> Path:
+    """The top of the copy of the course that the user is in, or else the current folder."""
+    here = Path.cwd()
+    return next((p.parent for p in (here, here.parent) if p.name == "notebooks"), here)
+
+
 def lessons_here() -> dict[str, Path]:
     """Each lesson by its number. Of several copies of one, the last that was saved counts."""
     here = Path.cwd()

@@ -19,6 +19,7 @@ from nbgrader.api import Gradebook
 
 from eqcourse.commands.cli import main
 from eqcourse.lessons.explorers.upload import UploadPanel
+from eqcourse.teach._colab import for_colab
 from tools import prepare_colab
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -108,6 +109,26 @@ def test_the_lesson_moves_to_its_folder_in_drive_only_in_colab(tmp_path, monkeyp
             exec(code, {})
     colab.drive.mount.assert_called_with("/content/drive")
     assert Path(*chdir.call_args.args) == Path("/content/drive/MyDrive/course/notebooks")
+
+
+def test_a_lesson_brings_its_files_to_an_empty_machine_in_colab_only(tmp_path, monkeypatch):
+    files = {"data/practice/99.csv": b"x\n1\n", "builds.py": "# é".encode()}
+    text = nbformat.v4.new_markdown_cell("[The data](../data/practice/99.csv)")
+    lesson = nbformat.writes(nbformat.v4.new_notebook(cells=[text])).encode()
+    packed = for_colab(files | {"notebooks/99_x.ipynb": lesson, "data/other.csv": b""}, "a.whl")
+    code = nbformat.reads(packed["notebooks/99_x.ipynb"].decode(), 4).cells[0].source
+    (tmp_path / "content").mkdir()
+    monkeypatch.chdir(tmp_path / "content")
+    exec(code, {})
+    assert not list(tmp_path.rglob("*.*"))
+    monkeypatch.setitem(sys.modules, "google.colab", mock.Mock())
+    exec(code, {})
+    assert {
+        p.relative_to(tmp_path).as_posix(): p.read_bytes() for p in tmp_path.rglob("*.*")
+    } == files
+    (tmp_path / "builds.py").write_text("mine")
+    exec(code, {})
+    assert Path("../builds.py").read_text() == "mine"
 
 
 class Machine:

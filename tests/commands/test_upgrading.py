@@ -183,7 +183,7 @@ def test_an_interrupted_run_is_finished_by_the_next(
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(os, "replace", interrupted)
-        _copies.update(folder, lab.MATERIAL)
+        _copies.update(folder, new)
     assert upgrade(folder) == new | mine | {beside(name): new[name] for name in mine}
 
 
@@ -194,7 +194,7 @@ def test_a_folder_made_by_the_released_commit(folder, tmp_path):
         pytest.skip(f"this copy of the course lacks the git history, and so commit {RELEASED}")
     with zipfile.ZipFile(archive) as files:
         files.extractall(released)
-    command = [sys.executable, "-m", "eqcourse", "lab", folder, "--no-start"]
+    command = [sys.executable, "-m", "course_lib", "lab", folder, "--no-start"]
     subprocess.run(command, cwd=released, check=True)
     first = {name: fingerprint(folder / name) for name in contents(folder)}
     assert first == json.loads(_copies._FIRST_EDITION.read_text())
