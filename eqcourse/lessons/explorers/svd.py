@@ -132,7 +132,7 @@ class SvdExplorer(Explorer):
         plots.stations(self._map, _NETWORKS[self["network"]], label=None)
         plots.mark(self._map, _TRUTH, "truth")
         self._depth.set(xlim=(-2, 2), ylim=(60, -30), xlabel="origin time (s)", ylabel="depth (km)")
-        self._depth.axhspan(-30, 0, color="0.92")
+        self._depth.axhspan(0, 60, color="0.95", zorder=0)
         self._depth.text(-1.9, -23, "above ground", color=plots.COLOURS["grey"])
         self._depth.plot(_TRUTH[3], _TRUTH[2], **plots.LOOKS["truth"])
         self.draggable(self._depth, y="depth")

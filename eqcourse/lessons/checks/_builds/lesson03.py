@@ -143,7 +143,7 @@ def _truncated_step(function: Function) -> Verdict:
 _SQUARED = "Add the damping itself: neither its square nor its square root."
 _EVERY_ENTRY = "That adds ε to every entry of GᵀG. Add it to the diagonal: damping * np.eye(M)."
 _FILTERS: list[tuple[Function, str]] = [
-    (lambda s, e: 1 / s, "That has no damping in it. Each 1 / s becomes s / (s² + ε)."),
+    (lambda s, e: 1 / s, "That has no damping in it. Multiply each amount by s² / (s² + ε)."),
     (lambda s, e: s**2 / (s**2 + e), "That is the filter factor alone. Divide it by s as well."),
     (lambda s, e: 1 / (s + e), "The damping is added to s², not to s: use s / (s² + ε)."),
     (lambda s, e: 1 / (s**2 + e), "The s on top is missing from s / (s² + ε)."),
