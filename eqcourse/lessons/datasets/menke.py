@@ -54,3 +54,12 @@ def example(
             synthetic_picks(truth[-1], stations, MODEL, phases=phases, noise=noise, rng=own)
         )
     return Example(picks, np.array(truth), np.array(start))
+
+
+def sediment_delays(stations: Stations) -> FloatArray:
+    """Each station's P delay in seconds, and then each one's S delay.
+
+    They come from sediment that thickens eastward, which is our addition to Menke's example.
+    """
+    p_delays = 0.5 + 0.5 * np.tanh((stations.x + 25 * np.sin(stations.y / 35)) / 50)
+    return np.concatenate([p_delays, p_delays * MODEL.vp / MODEL.vs])

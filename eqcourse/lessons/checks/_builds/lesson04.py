@@ -248,7 +248,7 @@ def _sources(picks: int, events: int) -> sparse.csr_array:
 
 
 @build(
-    "04b",
+    "04",
     add_delays,
     advice={
         r"unsized|same length": "`columns` and `values` each need one entry for every pick.",
