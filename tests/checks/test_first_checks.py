@@ -67,12 +67,20 @@ def test_the_circles_pass_through_a_surface_source_and_overshoot_a_deep_one():
 
 def test_the_starts_that_lesson_02_suggests_end_as_it_says():
     explorer = GeigerExplorer()
-    assert explorer.text.endswith("Converged.")
+    assert "It converged at" in explorer.text
     explorer.set(depth=1, iteration=1)
     assert abs(float(explorer.text.split("depth")[1].split()[0])) > 60
     explorer.set(iteration=12)
-    assert explorer.text.endswith("Converged.")
+    assert "It converged at" in explorer.text
     explorer.set(x=-30, y=-25)
-    assert "diverged" in explorer.text
+    assert "diverged" in explorer.text and float(explorer.text.split("depth")[1].split()[0]) > 1000
     explorer.set(x=-15, y=-15, depth=10, phases=("P",))
     assert "mirror image" in explorer.text
+
+
+def test_the_readout_of_lesson_02_names_the_iteration_on_the_slider():
+    explorer = GeigerExplorer()
+    for start in {}, {"x": -30, "y": -25, "depth": 1}:  # one converges early, and one is lost
+        for iteration in 0, 3, 12:
+            explorer.set(iteration=iteration, **start)
+            assert explorer.text.startswith(f"Iteration {iteration}:")

@@ -60,6 +60,9 @@ def test_any_station_can_be_dragged_even_across_another(explorer):
 def test_the_target_takes_its_errors_from_the_functions_given():
     explorer = NetworkExplorer(lambda G, sigma: np.diag([4.0, 1, 49, 1]), ellipse_axes)
     assert "semi-axes 4.9 and 2.5 km, depth ± 7.0 km" in explorer.text
+    rim = explorer.figure.axes[0].lines[-1].get_xydata()
+    assert np.ptp(rim, axis=0) / 2 == pytest.approx([5 * 4.9, 5 * 2.45])
+    assert "magnified 5 times" in explorer.figure.legends[0].get_texts()[-1].get_text()
 
 
 def test_the_error_map_is_the_plain_covariance():

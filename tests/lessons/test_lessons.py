@@ -23,6 +23,7 @@ from eqcourse.lessons.explorers.controls import Counter
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 TAGS = {"earthquake", "lecture", "explorer", "build", "exercise", "hint", "solution", "question"}
 TAGS |= {"practice", "own"}
+RETIRED = {"row_from_angles"}  # builds that only the notebooks of an earlier release ask for
 
 
 def tags(cell):
@@ -98,7 +99,7 @@ def lesson(request, tmp_path_factory):
 def test_each_worked_solution_passes_and_then_drives_the_lesson(lesson):
     number = lesson.path.stem.split("_")[0]
     declared = {name for name, build in builds().items() if build.lesson == number}
-    assert {used.build.name for used, _ in lesson.builds} == declared
+    assert {used.build.name for used, _ in lesson.builds} == declared - RETIRED
     for used, blank in lesson.builds:
         assert used.yours, (used, used.verdict)
         assert used.function.called, used

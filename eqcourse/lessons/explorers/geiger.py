@@ -17,6 +17,7 @@ from course_lib.velocity import HalfSpace
 from eqcourse.lessons.explorers._scene import SceneExplorer
 from eqcourse.lessons.explorers.base import Explorer
 from eqcourse.lessons.explorers.controls import Counter, Player, choice, slider
+from eqcourse.lessons.figures.geiger import ground
 
 _NETWORK = Stations(x=[-18, -6, 14, 20, 3, -12], y=[-8, 17, 15, -6, -19, 3], codes="ABCDEF")
 _MODEL = HalfSpace(6.0, 3.5)
@@ -59,7 +60,7 @@ class GeigerExplorer(Explorer):
         self._map, self._section, self._fit = figure.subplots(1, 3, width_ratios=[5, 4.5, 3.5])
         plots.map_axes(self._map, (-_REACH, _REACH))
         plots.section_axes(self._section, limits=(-_REACH, _REACH), depth=(-25, 60))
-        self._section.axhspan(-25, 0, color="0.92", zorder=0)
+        ground(self._section)
         self._section.text(3 - _REACH, -18, "above ground", fontsize=11)
         self.draggable(self._map, x="x", y="y")
         self.draggable(self._section, x="x", y="depth")
@@ -79,24 +80,26 @@ class GeigerExplorer(Explorer):
     def draw(self) -> str:
         picks = self._picks(self["noise"])
         whole = _run(picks, (self["x"], self["y"], self["depth"]), *self.by)[: _STEPS + 1]
-        history = whole[: self["iteration"] + 1]
+        shown = self["iteration"]
+        history = whole[: shown + 1]
         rms = np.sqrt(forward.misfit(history, picks, _MODEL) / len(picks))
         plots.path(self._map, history)
         plots.path(self._section, history)
         self._fit.plot(np.clip(rms, 0.01, 1600), **plots.LOOKS["path"])
 
         x, y, depth, _ = history[-1]
-        if np.abs(history[-1]).max() > _LOST_KM:
-            return f"Iteration {len(history) - 1}: diverged. The estimate is far off the map."
         text = (
-            f"Iteration {len(history) - 1}: x {x:z.1f}, y {y:z.1f}, depth {depth:z.1f} km; "
+            f"Iteration {shown}: x {x:z.1f}, y {y:z.1f}, depth {depth:z.1f} km; "
             f"RMS {rms[-1]:.2f} s."
         )
         if len(history) < len(whole):
             return text
+        if np.abs(whole[-1]).max() > _LOST_KM:
+            return f"{text} It diverged, so we stopped at iteration {len(whole) - 1}."
         if len(whole) > _STEPS and np.abs(whole[-1] - whole[-2]).max() > 0.01:
             return f"{text} Not converged."
-        return f"{text} Converged{' on the mirror image, above ground' if depth < 0 else ''}."
+        where = " on the mirror image, above ground," if depth < 0 else ""
+        return f"{text} It converged{where} at iteration {len(whole) - 1}, and stays there."
 
     def _picks(self, noise: float) -> Picks:
         source, phases = _SOURCES[self["source"]], self["phases"]

@@ -101,7 +101,7 @@ class NetworkExplorer(Explorer):
             ax.set_title(title)
             ax.label_outer()
         error_bar(self._maps)
-        ellipse = f"its 95% ellipse, {_ENLARGED} times too large", _ELLIPSE
+        ellipse = f"its 95% ellipse, magnified {_ENLARGED} times", _ELLIPSE
         plots.legend(figure, "station", ("chosen station", _CHOSEN), ("target", "truth"), ellipse)
 
     def draw(self) -> str:

@@ -10,8 +10,14 @@ from course_lib._moved import forward_moved
 from course_lib.picks import Picks
 from course_lib.plots import maps
 from course_lib.plots.style import COLOURS, LOOKS, plain
+from eqcourse.lessons.figures._place import ROCK
 
 _GUIDE: dict[str, Any] = {"color": COLOURS["grey"], "linewidth": 1, "linestyle": ":"}
+
+
+def ground(ax: Axes) -> None:
+    """Shade the rock of a section, from depth zero to its bottom edge. The air stays white."""
+    ax.axhspan(0, ax.get_ylim()[0], color=ROCK, zorder=0)
 
 
 def origin_times(ax: Axes, picks: Picks, implied: FloatArray) -> None:
@@ -42,7 +48,7 @@ def split_move(ax: Axes) -> None:
 
     maps.section_axes(ax, limits=(-2, 22), depth=(-1.5, 18.5))
     ax.set_aspect("equal")
-    ax.axhline(0, color=COLOURS["grey"], linewidth=1)
+    ground(ax)
     turn = np.linspace(0, np.pi / 2, 60)
     for radius in distance, distance - move @ ray:
         arc = station + radius * np.column_stack([np.cos(turn), np.sin(turn)])
@@ -57,7 +63,7 @@ def split_move(ax: Axes) -> None:
     ]:
         arrow = {"arrowstyle": "-|>", "color": COLOURS[colour], "lw": 2.5, "shrinkA": 0}
         ax.annotate("", tuple(head), tuple(tail), arrowprops=arrow | {"shrinkB": 0})
-    paper = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+    paper = {"facecolor": ROCK, "edgecolor": "none", "pad": 1}
     ax.text(9.3, 14.8, "along the ray:\n3 km further", ha="right", bbox=paper)
     ax.text(13.2, 15.2, "across the ray:\nalmost no change", bbox=paper)
     ax.text(10.2, 11.2, "a move of 5 km", bbox=paper)

@@ -108,8 +108,8 @@ def _circle_misses(function: Function) -> Verdict:
     "01",
     chord_epicentre,
     advice={
-        "Incompatible dim": "A needs a row for each station. Make it with np.column_stack.",
-        "must be square": "A is not square, so use np.linalg.lstsq.",
+        "Incompatible dim": "The matrix needs a row for each station. Use np.column_stack.",
+        "must be square": "The matrix is not square, so use np.linalg.lstsq.",
     },
 )
 def _chord_epicentre(function: Function) -> Verdict:
@@ -134,9 +134,12 @@ def _chord_epicentre(function: Function) -> Verdict:
         b = x**2 + y**2 - R**2
         return fit(rows(x, y) - [x.mean(), y.mean()], b - b.mean())
 
-    uncentred = "Subtract the mean of the stations from each column of A."
+    uncentred = "Subtract the mean of the stations from each column of the matrix."
     slips: list[tuple[Function, str]] = [
-        (lambda *c: 2 * chord_epicentre(*c), "That is twice the answer: A has a factor of 2."),
+        (
+            lambda *c: 2 * chord_epicentre(*c),
+            "That is twice the answer: the matrix has a factor of 2.",
+        ),
         (lambda *c: -chord_epicentre(*c), "The sign of b is wrong: subtract the radius squared."),
         (lambda *c: chord_epicentre(*c)[::-1], "x and y are swapped. The column for x is first."),
         (with_b(lambda x, y, R: x**2 + y**2 - R), "Square the radii in b."),
