@@ -24,7 +24,7 @@ SPARE = VENV + "-old"  # a moved environment waits here until the new one is com
 PYTHON = os.path.join(VENV, *(["Scripts", "python.exe"] if os.name == "nt" else ["bin", "python"]))
 RECORD = os.path.join(VENV, "course-record.txt")  # where, and from what, .venv was installed
 LOG = os.path.join(VENV, "install.log")
-EXTRAS = "[book,teach,test]"  # a student needs none of these
+EXTRAS = "[book,site,teach,test]"  # a student needs none of these
 UNFINISHED = "unfinished"
 OLDEST = (3, 11)
 PIP_FAILED = f"""The installation did not finish. Check the network, and run this again.

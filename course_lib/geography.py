@@ -1,14 +1,15 @@
 """Maps: from latitude and longitude to kilometres east and north, and back."""
 
+import sys
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._arrays import FloatArray, finite, positive
 from course_lib.errors import InputError
+
+_IN_BROWSER = sys.platform == "emscripten"  # where the course does without pyproj
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,8 @@ class Projection:
         """x (east) and y (north) in km of points given in degrees."""
         latitude, longitude = _degrees(latitude, longitude)
         if self.km_per_degree is None:
-            return self._project(longitude, latitude)
+            azimuth, _, m = _geodesic("inv", self.longitude, self.latitude, longitude, latitude)
+            return m / 1000 * np.sin(np.radians(azimuth)), m / 1000 * np.cos(np.radians(azimuth))
         north, east = self.km_per_degree
         return _wrap(longitude - self.longitude) * east, (latitude - self.latitude) * north
 
@@ -62,7 +64,7 @@ class Projection:
         """Latitude and longitude (−180 to 180) of points given in km."""
         x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
         if self.km_per_degree is None:
-            longitude, latitude = self._project(x, y, inverse=True)
+            longitude, latitude, _ = self._travel(x, y)
             return latitude, longitude
         north, east = self.km_per_degree
         return self.latitude + y / north, _wrap(self.longitude + x / east)
@@ -72,31 +74,38 @@ class Projection:
         if self.km_per_degree is not None:
             return 0.0
         # The line from the centre is straight on the map: compare its two azimuths.
-        on_map = float(np.degrees(np.arctan2(x, y)))
-        metres = 1000 * float(np.hypot(x, y))
-        _, _, back = self._ellipsoid.fwd(self.longitude, self.latitude, on_map, metres)
-        return float(_wrap(np.asarray(on_map - back - 180)))
+        _, _, back = self._travel(x, y)
+        return float(_wrap(np.degrees(np.arctan2(x, y)) - back - 180))
 
-    def _project(
-        self, a: FloatArray, b: FloatArray, inverse: bool = False
-    ) -> tuple[FloatArray, FloatArray]:
-        # pyproj takes an array of one value for a number, which NumPy warns against.
-        given = (a.item(), b.item()) if a.size == b.size == 1 else (a, b)
-        first, second = self._map(*given, inverse=inverse)
-        return np.reshape(first, a.shape), np.reshape(second, a.shape)
+    def _travel(self, x: ArrayLike, y: ArrayLike) -> FloatArray:
+        """Longitude, latitude and back azimuth at the end of the path from the centre to (x, y)."""
+        azimuth, metres = np.degrees(np.arctan2(x, y)), 1000 * np.hypot(x, y)
+        return _geodesic("fwd", self.longitude, self.latitude, azimuth, metres)
 
-    @cached_property
-    def _map(self) -> Any:
-        from pyproj import Proj
 
-        centre = f"+lat_0={float(self.latitude)!r} +lon_0={float(self.longitude)!r}"
-        return Proj(f"+proj=aeqd {centre} +ellps=WGS84 +units=km")
+def _geodesic(problem: str, *given: ArrayLike) -> FloatArray:
+    """Solve for paths on the WGS84 ellipsoid, with the arguments and results of `pyproj.Geod`.
 
-    @cached_property
-    def _ellipsoid(self) -> Any:
+    "inv" takes the longitude and latitude of both ends, and gives the azimuth, the back azimuth
+    and the metres. "fwd" takes a start, an azimuth and metres, and gives the end and back azimuth.
+    """
+    columns = np.array(np.broadcast_arrays(*given), dtype=float)
+    rows = columns.reshape(4, -1).tolist()
+    if not _IN_BROWSER:
         from pyproj import Geod
 
-        return Geod(ellps="WGS84")
+        return np.reshape(getattr(Geod(ellps="WGS84"), problem)(*rows), (3, *columns.shape[1:]))
+    from geographiclib.geodesic import Geodesic  # the same method as pyproj's, in plain Python
+
+    found = []
+    for longitude, latitude, a, b in zip(*rows, strict=True):
+        if problem == "inv":
+            path = Geodesic.WGS84.Inverse(latitude, longitude, b, a)
+            found.append([path["azi1"], path["azi2"] + 180, path["s12"]])
+        else:
+            path = Geodesic.WGS84.Direct(latitude, longitude, a, b)
+            found.append([path["lon2"], path["lat2"], path["azi2"] + 180])
+    return np.transpose(found).reshape(3, *columns.shape[1:])
 
 
 def _wrap(degrees: FloatArray) -> FloatArray:

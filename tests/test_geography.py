@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from pyproj import Geod
+from pyproj import Geod, Proj
 
-from course_lib import HalfSpace, InputError, Picks, Stations
+from course_lib import HalfSpace, InputError, Picks, Stations, geography
 from course_lib.geography import Projection
 from eqcourse.locator.geiger import geiger
 
@@ -60,6 +60,22 @@ def test_degrees_and_kilometres_go_there_and_back(centre):
     assert np.abs(longitude).max() <= 180
     assert_allclose(projection.to_km(latitude, longitude), points, atol=1e-5)
     assert_allclose(projection.to_km(latitude, longitude % 360), points, atol=1e-5)
+
+
+@everywhere
+@pytest.mark.parametrize("in_browser", [False, True])
+@pytest.mark.parametrize("shape", [(), (1,), (0,), (4, 5)])
+def test_the_map_is_that_of_proj_with_either_library(centre, in_browser, shape, monkeypatch):
+    proj = Proj(f"+proj=aeqd +lat_0={centre[0]} +lon_0={centre[1]} +ellps=WGS84 +units=km")
+    projection = Projection(*centre)
+    x, y = np.random.default_rng(2).uniform(-3000, 3000, (2, *shape))
+    degrees = proj(np.ravel(x).tolist(), np.ravel(y).tolist(), inverse=True)
+    longitude, latitude = np.reshape(degrees, (2, *shape))
+    north = projection.north(150, 40)
+    monkeypatch.setattr(geography, "_IN_BROWSER", in_browser)
+    assert_allclose(projection.to_km(latitude, longitude), [x, y], atol=1e-5, strict=True)
+    assert_allclose(projection.to_degrees(x, y), [latitude, longitude], atol=1e-7, strict=True)
+    assert projection.north(150, 40) == pytest.approx(north, abs=1e-9)
 
 
 @everywhere

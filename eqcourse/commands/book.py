@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from course_lib.errors import InputError
-from eqcourse.teach._book import folder
+from eqcourse.teach import _published
 
 _NEEDED = "myst_nb", "sphinx_book_theme", "sphinx-mathjax-offline"
 
@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Build the book in a scratch folder, and move it into place once it is whole."""
-    folder.own_files(arguments.folder)  # refuse now, and not after minutes of work
+    _published.own_files(arguments.folder, "book")  # refuse now, and not after minutes of work
     if not all(map(find_spec, _NEEDED)):
         raise InputError(
             "The book needs Sphinx, which comes with the extra `book`. Run `python run.py setup` "
@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     lessons = contents.lessons(arguments.lessons)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         built = site.build(Path(scratch), lessons, with_reference=not arguments.no_reference)
-        size = folder.fill(arguments.folder, built)
+        size = _published.fill(arguments.folder, built, "book")
     count = f"{len(lessons)} lesson{'s' * (len(lessons) != 1)}"
     print(f"{arguments.folder / 'index.html'}: {count}, {size / 1e6:.0f} MB")
     return 0

@@ -13,7 +13,7 @@ import eqcourse
 from eqcourse._material import MATERIAL
 
 _TAG = "py3-none-any"
-_CODE = ".py", ".typed", ".js", ".css", ".json", ".svg"
+_CODE = ".py", ".typed", ".js", ".css", ".json", ".svg", ".html"
 _INSIDE = "eqcourse/_course/"  # where an installed copy keeps what a checkout has at its top
 # With these, the installed wheel can make a wheel or a bundle in its turn.
 _TOP_FILES = "LICENSE", "pyproject.toml", "run.py"

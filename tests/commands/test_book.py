@@ -13,7 +13,8 @@ from eqcourse._material import MATERIAL
 from eqcourse.commands.cli import main
 from eqcourse.lessons.explorers.base import Explorer
 from eqcourse.lessons.explorers.controls import Player, ladder, slider
-from eqcourse.teach._book import contents, folder, frames, prose
+from eqcourse.teach import _published
+from eqcourse.teach._book import contents, frames, prose
 
 
 def make(place, **files):
@@ -57,16 +58,16 @@ def test_bad_input_is_refused_and_nothing_is_written(
 
 def test_a_new_book_replaces_only_what_the_last_one_made(tmp_path):
     book = tmp_path / "book"
-    folder.fill(book, make(tmp_path / "first", index="1", old__page="1", kept__page="1"))
+    _published.fill(book, make(tmp_path / "first", index="1", old__page="1", kept__page="1"), "book")
     make(book, CNAME="mine", kept__notes="mine")
-    folder.fill(book, make(tmp_path / "second", index="2"))
+    _published.fill(book, make(tmp_path / "second", index="2"), "book")
     left = {path.relative_to(book).as_posix() for path in book.rglob("[!.]*")}
     assert left == {"index", "CNAME", "kept", "kept/notes"}
     assert (book / "index").read_text() == "2"
 
     for name in "CNAME", "CNAME__page":
         with pytest.raises(InputError, match="CNAME"):
-            folder.fill(book, make(tmp_path / name, index="3", **{name: "3"}))
+            _published.fill(book, make(tmp_path / name, index="3", **{name: "3"}), "book")
     assert (book / "index").read_text() == "2" and (book / "CNAME").read_text() == "mine"
 
 

@@ -2,13 +2,17 @@
 
 A watchdog thread raises an exception inside the function, as Ctrl-C would. The function runs at
 full speed until then. A single call into compiled code is stopped only when it comes back.
+
+Python in a browser has no threads. There each turn of a student's loop looks at the clock.
 """
 
 import ctypes
+import sys
 import threading
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from types import CodeType
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -16,13 +20,18 @@ _POLL_S = 0.2
 # The limit is on processor time, so that a busy machine fails nobody. A function that only
 # sleeps uses none, and is stopped after this many times as long by the clock on the wall.
 _WALL_FACTOR = 10
+_BROWSER_FACTOR = 2  # a browser runs Python at about half the speed, and has only the wall's clock
+_IN_BROWSER = sys.platform == "emscripten"
+_LIBRARIES = "/lib/python", "<frozen "  # how the names of a browser's installed files begin
 
 
 class TookTooLong(BaseException):
     """Raised inside an overdue function. A student's ``except Exception`` does not catch it."""
 
 
-def _now() -> tuple[float, float]:
+def _now() -> tuple[float, ...]:
+    if _IN_BROWSER:
+        return (time.monotonic() / _BROWSER_FACTOR,)
     return time.process_time(), time.monotonic() / _WALL_FACTOR
 
 
@@ -45,7 +54,7 @@ def within(seconds: float, function: Callable[[], T]) -> T:
     Where such calls are nested, the innermost that has used half its time takes the blame.
     """
     global _watchdog
-    if _watchdog is None or not _watchdog.is_alive():
+    if not _IN_BROWSER and (_watchdog is None or not _watchdog.is_alive()):
         _watchdog = threading.Thread(target=_watch, daemon=True)
         _watchdog.start()
     call = _Call(seconds)
@@ -75,3 +84,20 @@ def _watch() -> None:
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(
                     ctypes.c_ulong(thread), ctypes.py_object(TookTooLong)
                 )
+
+
+def _on_jump(code: CodeType, *_: int) -> Any:
+    if code.co_filename.startswith(_LIBRARIES):
+        return _monitoring.DISABLE  # so that a library's loops keep their speed
+    for call in _calls:
+        if call.share_used() > 1:
+            raise TookTooLong
+    return None
+
+
+if _IN_BROWSER:
+    _monitoring: Any = vars(sys)["monitoring"]  # new in Python 3.12
+    _TOOL = 4  # one of the two numbers that Python leaves free
+    _monitoring.use_tool_id(_TOOL, __name__)
+    _monitoring.register_callback(_TOOL, _monitoring.events.JUMP, _on_jump)
+    _monitoring.set_events(_TOOL, _monitoring.events.JUMP)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from pyproj import Geod
 
 from course_lib import plots
 from course_lib._arrays import FloatArray
 from course_lib._tables import html_table
+from course_lib.geography import Projection
 from course_lib.picks import Picks
 from course_lib.solvers.geiger import locate, robust_step
 from course_lib.velocity import VelocityModel
@@ -52,8 +52,8 @@ class Earthquake(NamedTuple):
         """The km from the epicentre of `m` to the published one. Infinite if it is far or NaN."""
         if not np.hypot(*(m[:2] - self.published[:2])) < _LOST_KM:
             return np.inf
-        ends = *self.to_degrees(m)[::-1], *self.to_degrees(self.published)[::-1]
-        return float(Geod(ellps="WGS84").inv(*ends)[2] / 1000)
+        centred = Projection(*self.to_degrees(self.published))  # its distances from there are exact
+        return float(np.hypot(*centred.to_km(*self.to_degrees(m))))
 
 
 def _local(

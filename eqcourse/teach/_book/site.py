@@ -16,6 +16,7 @@ from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from course_lib.errors import CourseWarning
 from eqcourse.teach._book import contents, frames, notebook, prose, reference
+from eqcourse.teach._published import write_files
 
 _MOST_PROCESSES = 4  # each holds a running lesson, of some 300 MB
 _TITLE = "How to locate an earthquake"
@@ -78,13 +79,12 @@ def build(scratch: Path, lessons: list[str], with_reference: bool) -> Path:
         if name.endswith(".ipynb"):
             page = notebook.Page(name)
             content = page.dress(content, films.get(name, {}), files)
-            for extra in page.extras.items():
-                _write(site, *extra)
+            write_files(site, page.extras)
         elif name.endswith(".md"):
             text = prose.adapted(content.decode("utf-8-sig"), name, files)
             content = (text + _table_of_contents(files) * (name == "README.md")).encode()
-        _write(source, prose.page_name(name), content)
-    _write(site, ".nojekyll", b"")  # or GitHub Pages drops each folder that begins with _
+        write_files(source, {prose.page_name(name): content})
+    write_files(site, {".nojekyll": b""})  # or GitHub Pages drops each folder that begins with _
     print("Writing the pages", file=sys.stderr)
     _run_sphinx(source, site, scratch / "doctrees")
     return site
@@ -121,8 +121,3 @@ def _run_sphinx(source: Path, site: Path, doctrees: Path) -> None:
     text = strip_escape_sequences(complaints.getvalue()).replace(f"{source.resolve()}{os.sep}", "")
     for line in filter(None, text.splitlines()):
         warnings.warn(line.replace("WARNING: ", ""), CourseWarning, stacklevel=1)
-
-
-def _write(folder: Path, name: str, content: bytes) -> None:
-    (folder / name).parent.mkdir(parents=True, exist_ok=True)
-    (folder / name).write_bytes(content)

@@ -1,4 +1,4 @@
-"""Putting a book into the user's folder, and touching no file there that a book did not bring."""
+"""Putting a book or a site into the user's folder, and touching no file that it did not bring."""
 
 import contextlib
 import os
@@ -8,12 +8,12 @@ from pathlib import Path
 from course_lib.errors import InputError
 from eqcourse._whole_file import write_whole
 
-_RECORD = ".eqcourse-book"
-_HEADING = "The files that `eqcourse book` made here. The next build replaces these, and no others."
+_RECORD = ".eqcourse-{}"
+_HEADING = "The files that `eqcourse {}` made here. The next build replaces these, and no others."
 
 
-def own_files(folder: Path) -> set[str]:
-    """The files of the earlier book in `folder`. Raises unless there is one, or nothing at all."""
+def own_files(folder: Path, kind: str) -> set[str]:
+    """The files that `eqcourse KIND` made in `folder`. Raises if there are only others."""
     if not os.path.lexists(folder):
         nearest = next(parent for parent in folder.absolute().parents if parent.exists())
         if not nearest.is_dir() or not os.access(nearest, os.W_OK):
@@ -21,22 +21,22 @@ def own_files(folder: Path) -> set[str]:
         return set()
     if not folder.is_dir():
         raise InputError(f"{folder} is a file. Give the name of a new folder.")
-    present = _files(folder)
-    if _RECORD in present:
-        lines = (folder / _RECORD).read_text(encoding="utf-8", errors="replace").splitlines()
-        if lines[:1] == [_HEADING]:
+    present, record = _files(folder), _RECORD.format(kind)
+    if record in present:
+        lines = (folder / record).read_text(encoding="utf-8", errors="replace").splitlines()
+        if lines[:1] == [_HEADING.format(kind)]:
             return present.intersection(lines)
     if any(folder.iterdir()):
         raise InputError(
-            f"{folder} is not empty, and `eqcourse book` did not make it. "
+            f"{folder} is not empty, and `eqcourse {kind}` did not make it. "
             "Give the name of a new folder."
         )
     return set()
 
 
-def fill(folder: Path, built: Path) -> int:
-    """Replace the earlier book in `folder`, if any, by the one in `built`. Returns its bytes."""
-    old, new = own_files(folder), _files(built)
+def fill(folder: Path, built: Path, kind: str) -> int:
+    """Replace the earlier book or site in `folder` by the one in `built`. Returns its bytes."""
+    old, new = own_files(folder, kind), _files(built)
     for name in sorted(new - old):
         path = folder / name
         in_the_way = [path] if os.path.lexists(path) else []
@@ -44,12 +44,12 @@ def fill(folder: Path, built: Path) -> int:
         in_the_way += [place for place in above if place.is_symlink() or place.is_file()]
         if in_the_way:
             raise InputError(
-                f"The book needs the name {in_the_way[0]}, and did not make what is there. "
+                f"The {kind} needs the name {in_the_way[0]}, and did not make what is there. "
                 "Move it, or give the name of a new folder."
             )
 
     folder.mkdir(parents=True, exist_ok=True)
-    _record(folder, old | new)  # first, so that a build that is stopped here can be run again
+    _record(folder, kind, old | new)  # first, so that a build that is stopped here can be run again
     for name in old:
         (folder / name).unlink()
     for parent in sorted({p for name in old for p in Path(name).parents[:-1]}, reverse=True):
@@ -58,8 +58,15 @@ def fill(folder: Path, built: Path) -> int:
     for name in new:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(built / name, folder / name)
-    _record(folder, new)
+    _record(folder, kind, new)
     return sum((folder / name).stat().st_size for name in new)
+
+
+def write_files(folder: Path, files: dict[str, bytes]) -> None:
+    """Write each of `files` below `folder`, which is a scratch one."""
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
 
 
 def _files(folder: Path) -> set[str]:
@@ -71,5 +78,6 @@ def _files(folder: Path) -> set[str]:
     }
 
 
-def _record(folder: Path, names: set[str]) -> None:
-    write_whole(folder / _RECORD, "\n".join([_HEADING, *sorted(names), ""]).encode())
+def _record(folder: Path, kind: str, names: set[str]) -> None:
+    lines = [_HEADING.format(kind), *sorted(names), ""]
+    write_whole(folder / _RECORD.format(kind), "\n".join(lines).encode())
