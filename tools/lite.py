@@ -1,10 +1,11 @@
 """The site of `eqcourse site` on a plain file server, worked in Chromium or in Firefox."""
 
 import functools
+import re
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -12,6 +13,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from eqcourse.lessons.checks.base import Verdict
 from eqcourse.teach._site.build import address
 from tools import browser
 
@@ -147,6 +149,27 @@ class Tab:
     def wait_until_saved(self) -> None:
         """Wait for the notebook to save itself."""
         self.script("await until(() => !panel.context.model.dirty)")
+
+
+def solutions(cells: Sequence[Any]) -> dict[int, str]:
+    """The text of each `build` or `own` cell of a lesson, by its place, once it is solved."""
+    found = {}
+    for place, cell in enumerate(cells):
+        if {"build", "own"} & set(cell.metadata.get("tags", [])):
+            worked = next(c for c in cells[place:] if "solution" in c.metadata.get("tags", []))
+            code = "\n".join(re.findall(r"```python\n(.*?)```", worked.source, flags=re.DOTALL))
+            blank, _, check = cell.source.rpartition("\n")
+            found[place] = f"{blank}\n{code}\n{check}"
+    return found
+
+
+def verdicts(outputs: list[Any]) -> list[bool]:
+    """Whether each verdict of `checks`, among the outputs of some cells, is a pass."""
+    starts = {
+        Verdict(passed, "")._repr_html_().partition(">")[0]: passed for passed in (True, False)
+    }
+    shown = ("".join(o.get("data", {}).get("text/html", "")) for cell in outputs for o in cell)
+    return [starts[start] for html in shown if (start := html.partition(">")[0]) in starts]
 
 
 def errors(outputs: list[Any]) -> list[str]:

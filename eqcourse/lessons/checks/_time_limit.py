@@ -20,7 +20,10 @@ _POLL_S = 0.2
 # The limit is on processor time, so that a busy machine fails nobody. A function that only
 # sleeps uses none, and is stopped after this many times as long by the clock on the wall.
 _WALL_FACTOR = 10
-_BROWSER_FACTOR = 2  # a browser runs Python at about half the speed, and has only the wall's clock
+_BROWSER_FACTOR = 2  # a browser runs Python at about half the speed
+# It has only the clock on the wall. One turn of a loop counts for no more than this, so that a
+# download, a slow import or a tab that was put to sleep fails nobody.
+_LONGEST_TURN_S = 0.5
 _IN_BROWSER = sys.platform == "emscripten"
 _LIBRARIES = "/lib/python", "<frozen "  # how the names of a browser's installed files begin
 
@@ -31,7 +34,7 @@ class TookTooLong(BaseException):
 
 def _now() -> tuple[float, ...]:
     if _IN_BROWSER:
-        return (time.monotonic() / _BROWSER_FACTOR,)
+        return (_looped_s / _BROWSER_FACTOR,)
     return time.process_time(), time.monotonic() / _WALL_FACTOR
 
 
@@ -46,6 +49,7 @@ class _Call:
 _calls: set[_Call] = set()
 _lock = threading.Lock()
 _watchdog: threading.Thread | None = None
+_looped_s = _last_turn = 0.0
 
 
 def within(seconds: float, function: Callable[[], T]) -> T:
@@ -87,10 +91,13 @@ def _watch() -> None:
 
 
 def _on_jump(code: CodeType, *_: int) -> Any:
+    global _looped_s, _last_turn
     if code.co_filename.startswith(_LIBRARIES):
         return _monitoring.DISABLE  # so that a library's loops keep their speed
-    for call in _calls:
-        if call.share_used() > 1:
+    if _calls and (turn := time.monotonic() - _last_turn) > _POLL_S:
+        _last_turn += turn
+        _looped_s += min(turn, _LONGEST_TURN_S)
+        if any(call.share_used() > 1 for call in _calls):
             raise TookTooLong
     return None
 
