@@ -15,6 +15,8 @@ from eqcourse.commands._jupyter import SETTINGS, accept_server_arguments, prepar
 from eqcourse.teach._lessons import find_lesson
 
 _LOCAL_STYLES = "style-src 'self' 'unsafe-inline' blob:; frame-ancestors 'self'"
+# The extra `teach` brings these to JupyterLab. In Voilà they only take time to load, and then fail.
+_NOT_FOR_SLIDES = "@jupyter/nbgrader", "@jupyter-notebook/lab-extension"
 _TEMPLATE = """{%- extends 'voila/templates/lab/index.html.j2' -%}
 {%- block html_head_css -%}{{ super() }}{% raw %}HEAD{% endraw %}{%- endblock html_head_css -%}"""
 
@@ -64,6 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
         from voila.app import Voila
 
         options = ["--template=slides", "--show_tracebacks=True", *prepare_server(arguments)]
+        options += [f"--VoilaConfiguration.extension_denylist={name}" for name in _NOT_FOR_SLIDES]
         Voila.launch_instance(
             [str(lecture), *options],
             # Voilà's page waits for icon styles from the internet, unless it is forbidden to.

@@ -3,8 +3,10 @@
 import re
 from urllib.request import urlopen
 
+import nbformat
 import numpy as np
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -40,6 +42,7 @@ Dot(
     y=controls.slider("y", 50, 0, 100, 5),
     step=controls.Player("step", 60, 0, 60),
     slow=controls.switch("slow", False),
+    draws=controls.ladder("draws", 10, [("10", 10), ("100", 100), ("1,000", 1000)]),
 )
 """,
     """
@@ -53,15 +56,20 @@ class Cube(Explorer):
 
 Cube(**controls.view(0, 20))
 """,
-    "from course_lib.explorers.first_look import BlockExplorer\nBlockExplorer()",
+    "from eqcourse.lessons.explorers.first_look import BlockExplorer\nBlockExplorer()",
     'print("room to scroll\\n" * 40)',
 ]
 expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
-def session(needs_chromium, tmp_path_factory):
-    folder, refused, errors = tmp_path_factory.mktemp("lab"), [], []
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("lab")
+
+
+@pytest.fixture(scope="module")
+def session(needs_chromium, folder):
+    refused, errors = [], []
     browser.write_notebook(folder / "small.ipynb", CELLS)
     with browser.eqcourse("lab", folder) as address, browser.chromium(refused, touch=True) as page:
         page.on("pageerror", lambda error: errors.append(error.stack))
@@ -195,6 +203,16 @@ def test_the_keyboard_moves_turns_and_plays(dot, cube):
     says(dot, "step 60;")
 
 
+def test_a_value_typed_beside_a_slider_over_listed_values_is_taken(dot):
+    readout = dot.locator(".eq-ladder .widget-readout")
+    for typed, shown in ("100", "100"), ("900", "1,000"), ("many", "1,000"):
+        readout.click()
+        dot.page.keyboard.press("ControlOrMeta+a")
+        dot.page.keyboard.type(f"{typed}\n")
+        expect(readout).to_have_text(shown)
+    expect(dot.get_by_role("slider").last).to_have_attribute("aria-valuenow", "2.0")
+
+
 def test_slow_frames_are_skipped_and_never_queue(dot):
     with browser.new_frame(dot):
         dot.get_by_role("checkbox").check()
@@ -225,7 +243,12 @@ def test_slow_frames_are_skipped_and_never_queue(dot):
 def test_a_saved_notebook_shows_its_still_pictures_when_the_kernel_has_gone(panels):
     page = panels[0].page
     pictures = page.locator(".jp-OutputArea img:visible")
-    assert pictures.count() == 0
+    assert pictures.count() == 0 and not page.get_by_text("A still picture").first.is_visible()
+
+    expect(panels[0].locator(".eq-silent")).to_be_empty()
+    browser.choose(page, "Kernel", "kernelmenu:restart")
+    page.get_by_role("button", name="Confirm Kernel Restart").click()
+    expect(panels[0].get_by_role("alert")).to_contain_text("Python is not answering")
 
     def shows_stills(complaint):
         page.get_by_text(complaint).first.wait_for(state="attached")
@@ -251,3 +274,24 @@ def test_a_saved_notebook_shows_its_still_pictures_when_the_kernel_has_gone(pane
     page.locator(".lm-Menu-item", has_text="Open With").click()
     page.locator(".lm-Menu-item", has_text="Notebook (no kernel)").click()
     shows_stills(re.compile("model not found|Loading widget"))
+
+
+def test_a_half_done_lesson_that_is_not_trusted_says_to_run_the_cells_above(session, folder):
+    page, address = session
+    notebook = nbformat.read(folder / "small.ipynb", 4)  # as the last test saved it, with outputs
+    question = "Why?\n\n<details><summary>This</summary>\n\nThe reply\n\n</details>"
+    notebook.cells[1:] = [new_markdown_cell(question, metadata={"editable": False})]
+    notebook.cells.append(new_code_cell("np.ones(3)"))
+    nbformat.write(notebook, folder / "untrusted.ipynb")
+    page.goto(f"{address}/lab/tree/untrusted.ipynb?reset")
+    expect(page.get_by_text("Python has forgotten the cells above")).to_be_visible()
+    expect(page.locator(".jp-OutputArea img:visible")).to_have_count(1)
+
+    page.get_by_text("Why?", exact=True).first.dblclick()
+    expect(page.locator(".jp-MarkdownCell.jp-mod-active.jp-mod-rendered")).to_have_count(1)
+    assert "The reply" not in page.inner_text(".jp-Notebook")
+
+    indicator = page.locator(".jp-Notebook-ExecutionIndicator")
+    expect(indicator).to_have_attribute("data-status", "idle")
+    page.locator(".jp-CodeCell .cm-content").last.press("Control+Enter")
+    expect(page.get_by_text("Run All Above Selected Cell")).to_be_visible()

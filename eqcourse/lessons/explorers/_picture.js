@@ -151,6 +151,27 @@ function watchKernel(model, el) {
   return { used, heard, complain };
 }
 
+// ipywidgets lets a value be typed beside a slider over listed values, and then ignores it.
+function followTyping(el, ask) {
+  let before = "";
+  return (event) => {
+    const { target, type, key } = event;
+    const ladder = target.matches?.(".widget-readout") && target.closest(".eq-ladder");
+    if (!ladder || !ladder.closest(".eq-explorer")?.contains(el)) return;
+    if (type === "focusin") before = target.textContent;
+    if (key === "Enter") {
+      event.preventDefault();
+      event.stopPropagation();
+      target.blur();
+    }
+    if (type === "focusout" && target.textContent !== before) {
+      const control = [...ladder.parentNode.children].indexOf(ladder);
+      ask("typed", { control, text: target.textContent });
+      target.textContent = before;
+    }
+  };
+}
+
 async function render({ model, el }) {
   const find = (id) => model.widget_manager.get_model(id);
   const angles = await Promise.all(model.get("angles").map(find));
@@ -176,8 +197,10 @@ async function render({ model, el }) {
   }
 
   const { used, heard, complain } = watchKernel(model, el);
-  const uses = ["pointerdown", "keydown"];
-  for (const name of uses) addEventListener(name, used, true);
+  const [typed, closing] = [followTyping(el, ask), new AbortController()];
+  const early = { capture: true, signal: closing.signal };
+  for (const name of ["pointerdown", "keydown"]) addEventListener(name, used, early);
+  for (const name of ["focusin", "focusout", "keydown"]) addEventListener(name, typed, early);
 
   const listeners = {
     "change:frame msg:custom": heard,
@@ -195,7 +218,7 @@ async function render({ model, el }) {
     removed = true;
     release();
     heard();
-    for (const name of uses) removeEventListener(name, used, true);
+    closing.abort();
     for (const slider of angles) slider.off("change:value", paint);
     for (const [name, listener] of Object.entries(listeners)) model.off(name, listener);
   };

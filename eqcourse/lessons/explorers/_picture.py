@@ -12,7 +12,7 @@ class Picture(anywidget.AnyWidget):
 
     It sends {"event": …, "x": …, "y": …}, with positions as fractions of its size, and waits for
     an answer before it sends the next. The events are "click", "press", "touch", "drag" and "tick".
-    A "ping" only asks whether the kernel is there.
+    "typed" passes on the text in a control's readout, and "ping" asks whether the kernel is there.
     """
 
     _esm = "\n".join(

@@ -16,7 +16,7 @@ from course_lib.plots.page import blank_figure, credit, pixels, render, still
 from eqcourse.lessons.explorers._markers import Marker, Point
 from eqcourse.lessons.explorers._picture import Picture
 from eqcourse.lessons.explorers._still import show_panel
-from eqcourse.lessons.explorers.controls import Player, _Angle
+from eqcourse.lessons.explorers.controls import Player, _Angle, _Ladder
 
 _REACH = 24  # pixels from a marker within which a press takes hold of it
 _DEGREES_PER_PIXEL = 0.4
@@ -176,6 +176,9 @@ class Explorer:
         try:
             if message.get("event") == "tick":
                 self.__advance()
+            elif message.get("event") == "typed":
+                if isinstance(control := [*self.controls.values()][message["control"]], _Ladder):
+                    control.take(message["text"])
             elif message.get("event") != "ping":
                 actions[message.get("event", "click")](message["x"], message["y"])
         finally:

@@ -1,6 +1,8 @@
 """The controls that explorers are built from, in one style. All work from the keyboard."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from numbers import Real
 from typing import Any
 
 import ipywidgets as widgets
@@ -20,7 +22,23 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> wi
 
 def ladder(label: str, value: Any, rungs: Sequence[Any]) -> widgets.Widget:
     """A slider over listed values, such as powers of ten. A rung may be a (label, value) pair."""
-    return widgets.SelectionSlider(description=label, options=rungs, value=value, style=_STYLE)
+    made = _Ladder(description=label, options=rungs, value=value, style=_STYLE)
+    return made.add_class("eq-ladder")
+
+
+class _Ladder(widgets.SelectionSlider):
+    """Its readout can be typed in, but ipywidgets ignores that. The explorer calls `take`."""
+
+    def take(self, text: str) -> None:
+        """Go to the rung with this label or, for a number, the nearest."""
+        labels = [label.lower() for label in self._options_labels]
+        numbers = {n: v for n, v in enumerate(self._options_values) if isinstance(v, Real)}
+        if (text := text.strip().lower()) in labels:
+            self.index = labels.index(text)
+        elif numbers:
+            with suppress(ValueError):
+                wanted = float(text.replace(",", ""))
+                self.index = min(numbers, key=lambda n: abs(wanted - numbers[n]))
 
 
 def choice(label: str, options: Sequence[Any]) -> widgets.Widget:
