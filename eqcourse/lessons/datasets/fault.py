@@ -53,6 +53,7 @@ def earthquakes(
     blunders: float = 0.0,
     all_picks: bool = False,
     rng: Seed = 0,
+    x: ArrayLike = 0.0,
 ) -> Fault:
     """`n` earthquakes on the fault. One seed gives one pattern of errors, whatever their size.
 
@@ -65,11 +66,13 @@ def earthquakes(
         The share of picks that are late by a further 0.3 to 1 s.
     all_picks
         True gives each event P and S at every station. Otherwise it has about 60% of them.
+    x
+        Where the fault lies, in km east. Several values make parallel faults.
     """
     positive("noise", noise, or_zero=True)
     generator = np.random.default_rng(rng)
     depth = np.resize(_STREAKS_KM, count("n", n))
-    truth = np.column_stack([np.zeros(n), generator.uniform(-2, 2, n), depth, np.zeros(n)])
+    truth = np.column_stack([np.resize(x, n), generator.uniform(-2, 2, n), depth, np.zeros(n)])
     exact = arrival_times(truth, _EVERY_PICK, MODEL) + path_errors(truth, path_error)
     picked, late, lateness = generator.random((3, *exact.shape))
     times = exact + noise * generator.standard_normal(exact.shape)

@@ -53,14 +53,14 @@ class FaultExplorer(Explorer):
         relocation.fault_axes(self._axes, "The fault face on")
         self._axes[1].set_title("and edge on", loc="left")
         self._axes[1].set_anchor("W")
-        names = {"truth": "truth", "answer": "estimate", "pair": "pair"}
+        names = {"fault": "true fault", "answer": "estimate", "pair": "pair"}
         plots.legend(figure, *((name, relocation.SMALL[look]) for look, name in names.items()))
 
     def draw(self) -> str:
         names = "neighbours", "path_error", "noise", "seed"
         truth, single, pairs, step = self._solved(*(self[name] for name in names))
         m = single + step * self["share"] / 100
-        relocation.hypocentres(self._axes, truth, "truth")
+        relocation.true_lines(self._axes, truth)
         relocation.hypocentres(self._axes, m, "answer")
         if self["show_pairs"]:
             relocation.pairs(self._axes[0], m, pairs)

@@ -21,6 +21,7 @@ SMALL: dict[str, dict[str, Any]] = {
     "start": LOOKS["start"] | {"markersize": 4.5, "markeredgewidth": 0.9},
     "answer": LOOKS["answer"] | {"markersize": 4.5, "markeredgewidth": 0.4},
     "published": LOOKS["published"] | {"markersize": 3.8, "markeredgewidth": 0.4},
+    "fault": {"color": COLOURS["orange"], "linewidth": 2, "alpha": 0.6, "zorder": 1},
     "pair": {"color": COLOURS["grey"], "linewidth": 0.5, "zorder": 3},
 }
 FAULT_VIEWS: dict[str, Any] = {"width_ratios": [2.5, 1, 2.5, 1]}  # for a row of four axes
@@ -33,7 +34,7 @@ def hypocentres(axes: Sequence[Axes], sources: ArrayLike, look: str, label: str 
 
 
 def fault_axes(axes: Sequence[Axes], title: str, truth: FloatArray | None = None) -> None:
-    """Make two axes the face and the edge of the synthetic fault, with any `truth` drawn."""
+    """Make two axes the face and the edge of the synthetic fault, with any `truth` as lines."""
     face, edge = axes
     section_axes(face, "y", (-2.75, 2.75), (5.8, 9.8))
     section_axes(edge, "x", (-1.1, 1.1), (5.8, 9.8))
@@ -42,7 +43,14 @@ def fault_axes(axes: Sequence[Axes], title: str, truth: FloatArray | None = None
     edge.set(aspect="equal", ylabel="")
     edge.tick_params(labelleft=False)
     if truth is not None:
-        hypocentres(axes, truth, "truth")
+        true_lines(axes, truth)
+
+
+def true_lines(axes: Sequence[Axes], truth: FloatArray) -> None:
+    """Draw the fault's streaks and its plane as lines, which hide none of the estimates."""
+    x, y, depth = truth[:, :3].T
+    axes[0].hlines(np.unique(depth), y.min(), y.max(), **SMALL["fault"], label="true fault")
+    axes[1].vlines(np.unique(x), depth.min(), depth.max(), **SMALL["fault"])
 
 
 def pairs(ax: Axes, sources: FloatArray, which: IntArray) -> None:
