@@ -73,7 +73,7 @@ def locate(
     return np.array(history)
 
 
-# Lesson 02 ends here. Below are the steps of lessons 02b and 08b, and G from the angles of a ray.
+# Lesson 02 ends here. Below are the steps of lessons 02b and 10, and G from the angles of a ray.
 
 
 def weighted_step(G: FloatArray, r: FloatArray, sigma: FloatArray) -> FloatArray:

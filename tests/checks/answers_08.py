@@ -1,10 +1,12 @@
-"""Right and wrong answers to the builds of lessons 08 and 08b, as students write them."""
+"""Right and wrong answers to the builds of lessons 08 and 08b, and to `robust_step`."""
 
 import statistics
 from math import log
 
 import numpy as np
 from numpy.linalg import lstsq, solve
+
+from eqcourse.locator.layered import LayeredModel
 
 
 def ratio(average=lambda a: np.mean(a**2), swap=False, late=0):
@@ -78,13 +80,38 @@ def by_weights(G, r, sigma):
     return solve(G.T @ W @ G, G.T @ W @ r)
 
 
+def first(choose=np.minimum, room=True, down=1):
+    def first_arrival(x, z, H, v1, v2):
+        theta, crossed = np.arcsin(v1 / v2), 2 * H - down * z
+        along = x - crossed * np.tan(theta)
+        head = crossed / np.cos(theta) / v1 + along / v2
+        if room:
+            head[along < 0] = np.inf
+        return choose(np.sqrt(x**2 + z**2) / v1, head)
+
+    return first_arrival
+
+
+def by_the_library(x, z, H, v1, v2):
+    return LayeredModel([0, H], [v1, v2]).curve("P", x, depth=z)
+
+
 RIGHT = {
+    "first_arrival": [first(), by_the_library],
     "sta_lta_ratio": [ratio(), by_convolution],
     "trigger_samples": [trigger(), by_letters],
     "best_split": [split(), split(less=0), split(f=np.log10), split(spread=np.std), best_so_far],
     "robust_step": [step(np.hypot), by_weights],
 }
 WRONG = {
+    "first_arrival": [
+        (first(room=False), "need room"),
+        (first(np.maximum, room=False), "later wave"),
+        (first(lambda direct, head: direct), "always the direct"),
+        (first(lambda direct, head: head, room=False), "always the head"),
+        (first(down=0), "source's depth"),
+        (first(min), "Not yet"),
+    ],
     "sta_lta_ratio": [
         (ratio(lambda a: np.sum(a**2)), "sums"),
         (ratio(np.mean), "cancel"),

@@ -6,21 +6,32 @@ import numpy as np
 import obspy
 import pytest
 from obspy.signal.cross_correlation import correlate_template
-from test_lessons import NOTEBOOKS, Lesson
+from test_lessons import NOTEBOOKS, Lesson, run
 
 from course_lib import InputError, residuals
 from course_lib.solvers.cross_correlation import peak_position, slide_window
+from eqcourse.lessons import checks
 from eqcourse.lessons.datasets import fault, unterhaching
 from eqcourse.lessons.explorers.double_difference import FaultExplorer, SlidingExplorer
 from eqcourse.locator.double_difference import double_difference
 from eqcourse.locator.geiger import geiger_many
+from tools.practice import lesson08, lesson09, lesson10
 
 
 def test_the_calaveras_extra_moves_the_catalogue_towards_hypodd(reference, monkeypatch):
     monkeypatch.setenv("EQCOURSE_DATA", str(reference))
-    printed = "".join(Lesson(NOTEBOOKS / "09_double_difference.ipynb").printed.values())
-    before, after = np.array(re.findall(r"(\d+) m on the map, (\d+) m in depth", printed), float)
-    assert "308 events" in printed
+    lesson = Lesson(NOTEBOOKS / "09_double_difference.ipynb")
+    (code,) = re.findall(r"```python\n(.*?)```", lesson.cells[-1].source, flags=re.DOTALL)
+    run(code, lesson.names)
+    real, ours = lesson.names["real"], lesson.names["ours"]
+
+    def median_misses(found):
+        miss = found[:, :3] - real.published
+        east, north, down = 1000 * (miss - miss.mean(axis=0)).T
+        return np.median([np.hypot(east, north), np.abs(down)], axis=1)
+
+    before, after = median_misses(real.catalogue), median_misses(ours)
+    assert len(ours) == 308
     assert before == pytest.approx([87, 250], rel=0.02)
     assert (after < before).all()
 
@@ -96,3 +107,10 @@ def test_waveforms_that_cannot_be_compared_say_why():
         slide_window(np.ones(2), np.array([1.0, 0, 0]))
     with pytest.raises(InputError, match="UH4, but not at 'UH5'"):
         unterhaching.pair("UH5")
+
+
+def test_the_truths_behind_the_last_three_tasks_pass_their_checks():
+    assert checks.answer("08", onsets=list(lesson08.ONSETS.values())).passed
+    assert checks.answer("09", strike=lesson09.STRIKE, length=lesson09.LENGTH_KM).passed
+    truth = {"depth": lesson10.DEPTH, "clock_error": lesson10.CLOCK_ERROR}
+    assert checks.answer("10", epicentre=lesson10.SOURCE, **truth).passed

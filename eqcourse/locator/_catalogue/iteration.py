@@ -179,5 +179,5 @@ def better(best: Fit, other: Fit, rows: IntArray, tries: int = 1) -> Fit:
 
 
 def cauchy_weights(scaled: FloatArray) -> FloatArray:
-    """The weights that give least squares the gradient of the Cauchy loss (lesson 08b)."""
+    """The weights that give least squares the gradient of the Cauchy loss (lesson 10)."""
     return 1 / np.sqrt(1 + scaled**2)

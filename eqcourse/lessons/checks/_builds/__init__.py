@@ -27,10 +27,10 @@ _FILES = {
     "lesson07": "rerun_cloud linear_covariance ellipse_axes ellipse_coverage",
     "lesson07b": "bayes_on_grid metropolis",
     "lesson08": "sta_lta_ratio trigger_samples best_split",
-    "lesson08b": "robust_step",
+    "lesson08b": "first_arrival",
     "lesson09": "double_difference_residual double_difference_row double_difference_step "
     "waveform_correlation slide_window peak_position",
-    "lesson10": "distance_azimuth distance_from_table sphere_derivatives",
+    "lesson10": "distance_azimuth distance_from_table sphere_derivatives robust_step",
 }
 _FILE_OF = {name: file for file, names in _FILES.items() for name in names.split()}
 _TEACHERS_FILE = "builds.py"

@@ -1,67 +1,35 @@
-"""Lesson 08b: a step that a bad pick cannot drag."""
+"""Lesson 08b: the first arrival in a crust over a mantle."""
 
 import numpy as np
 
-from course_lib.solvers.geiger import least_squares_step, robust_step, weighted_step
+from course_lib._arrays import FloatArray
+from course_lib.solvers.layers import first_arrival
 from eqcourse.lessons.checks._builds import build
 from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
-@build(
-    "08b",
-    robust_step,
-    advice={
-        "has shape \\(3,\\)|Singular matrix|broadcast": "Each row of G has its own widened σ. "
-        "Stand them up as a column, with [:, None]."
-    },
-)
-def _robust_step(function: Function) -> Verdict:
-    rng = np.random.default_rng(0)
-    cases = [(np.ones((3, 1)), np.array([0.0, 0, 3]), np.ones(3))]
-    cases += [
-        (rng.normal(size=(n, m)), rng.normal(0, 3, n), rng.uniform(0.2, 2, n))
-        for n, m in [(8, 3), (9, 4)]
+def _chosen(choose: Function, crossed: Function = lambda H, z: 2 * H - z) -> Function:
+    """The time that `choose` takes from those of the direct wave and the head wave."""
+
+    def slip(x: FloatArray, z: float, H: float, v1: float, v2: float) -> FloatArray:
+        return choose(np.hypot(x, z) / v1, x / v2 + crossed(H, z) * np.sqrt(v1**-2 - v2**-2))
+
+    return slip
+
+
+@build("08b", first_arrival)
+def _first_arrival(function: Function) -> Verdict:
+    cases = [
+        (np.array([60.0, 240]), 10.0, 30.0, 6.0, 8.0),
+        (np.array([0.0, 10, 30, 100]), 28.0, 30.0, 6.0, 8.0),
+        (np.array([0.5, 2, 5, 7, 15, 40]), 4.9, 5.0, 4.5, 5.8),
     ]
     slips: list[tuple[Function, str]] = [
-        (weighted_step, "That is least squares. Widen each σ by its own residual first."),
-        (
-            lambda G, r, s: weighted_step(G, r, s**2 + r**2),
-            "The square root is missing from the widened σ.",
-        ),
-        (
-            lambda G, r, s: weighted_step(G, r, s + np.abs(r)),
-            "Add the squares of σ and r, and then take the square root.",
-        ),
-        (lambda G, r, s: weighted_step(G, r, s + r), "Add the squares of σ and r, not σ and r."),
-        (
-            lambda G, r, s: weighted_step(G, r, 1 / np.hypot(s, r)),
-            "That trusts the bad pick most. Divide by the widened σ.",
-        ),
-        (
-            lambda G, r, s: least_squares_step(G, r / np.hypot(s, r)),
-            "Divide both sides of each equation: the rows of G too.",
-        ),
-        (
-            lambda G, r, s: least_squares_step(G / np.hypot(s, r)[:, None], r),
-            "Divide both sides of each equation: the residuals too.",
-        ),
-        (
-            lambda G, r, s: weighted_step(G, r, np.hypot(1, r / s)),
-            "Picks that fit well must still count by their own σ. Divide by √(σ² + r²).",
-        ),
-        (
-            lambda G, r, s: weighted_step(G, r, np.hypot(1, r)),
-            "You take every σ to be 1. Use `sigma`.",
-        ),
-        (
-            lambda G, r, s: np.linalg.lstsq(G / np.hypot(s, r)[:, None], r / np.hypot(s, r)),
-            "lstsq returns four things: take the first with [0].",
-        ),
+        (_chosen(np.minimum), "Near the source there is no head wave: its legs need room."),
+        (_chosen(np.maximum), "That is the later wave. The first has the smaller time."),
+        (_chosen(lambda direct, head: head), "That is always the head wave. Near by, Pg is first."),
+        (_chosen(lambda direct, head: direct), "That is always the direct wave. Far off, Pn wins."),
+        (_chosen(np.minimum, lambda H, z: 2 * H), "The way down begins at the source's depth."),
     ]
-    return compare(
-        function,
-        robust_step,
-        cases,
-        lambda G, r, s: "the three picks above" if len(r) == 3 else f"{len(r)} picks",
-        slips,
-    )
+    words = "distances {}, a depth of {:g} km, a layer of {:g} km and speeds of {:g} and {:g}"
+    return compare(function, first_arrival, cases, words.format, slips, unit="s")
