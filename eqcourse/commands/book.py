@@ -22,6 +22,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-reference", action="store_true", help="leave out the reference of the library"
     )
+    parser.add_argument(
+        "--site",
+        metavar="ADDRESS",
+        help='give each lesson a "Run this lesson" link to what `eqcourse site` made: its https '
+        "address, or its folder within the book's, such as `run`",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -36,8 +42,9 @@ def run(arguments: argparse.Namespace) -> int:
     from eqcourse.teach._book import contents, site
 
     lessons = contents.lessons(arguments.lessons)
+    run_at = arguments.site and (arguments.site.removesuffix("index.html").rstrip("/") or ".")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        built = site.build(Path(scratch), lessons, with_reference=not arguments.no_reference)
+        built = site.build(Path(scratch), lessons, not arguments.no_reference, run_at or None)
         size = _published.fill(arguments.folder, built, "book")
     count = f"{len(lessons)} lesson{'s' * (len(lessons) != 1)}"
     print(f"{arguments.folder / 'index.html'}: {count}, {size / 1e6:.0f} MB")

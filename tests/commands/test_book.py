@@ -6,15 +6,15 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import pytest
-from nbformat.v4 import new_code_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from course_lib.errors import InputError
 from eqcourse._material import MATERIAL
 from eqcourse.commands.cli import main
 from eqcourse.lessons.explorers.base import Explorer
-from eqcourse.lessons.explorers.controls import Player, ladder, slider
+from eqcourse.lessons.explorers.controls import Player, choice, ladder, slider, switch
 from eqcourse.teach import _published
-from eqcourse.teach._book import contents, frames, prose
+from eqcourse.teach._book import contents, frames, notebook, prose
 
 
 def make(place, **files):
@@ -58,7 +58,9 @@ def test_bad_input_is_refused_and_nothing_is_written(
 
 def test_a_new_book_replaces_only_what_the_last_one_made(tmp_path):
     book = tmp_path / "book"
-    _published.fill(book, make(tmp_path / "first", index="1", old__page="1", kept__page="1"), "book")
+    _published.fill(
+        book, make(tmp_path / "first", index="1", old__page="1", kept__page="1"), "book"
+    )
     make(book, CNAME="mine", kept__notes="mine")
     _published.fill(book, make(tmp_path / "second", index="2"), "book")
     left = {path.relative_to(book).as_posix() for path in book.rglob("[!.]*")}
@@ -109,10 +111,50 @@ class Dot(Explorer):
     ],
 )
 def test_a_film_spans_the_first_control_that_matters(control, values):
-    film = frames.film(Dot(idle=slider("idle", 0, 0, 1, 1), x=control()))
+    (film,) = frames.film(Dot(idle=slider("idle", 0, 0, 1, 1), x=control()))
     shown = [json.loads(frame.readout) for frame in film.frames]
     assert film.label == "x" and shown == sorted(set(shown)) and len(shown) <= 27
     assert (shown[0], shown[film.first], shown[-1]) == values
+
+
+class Marked(Dot):
+    def draw(self):
+        self.ax.plot(self["x"], 0.5, self["shape"], ms=self["size"], color="kr"[self["red"]])
+        return ""
+
+
+@pytest.mark.parametrize(
+    ("prompt", "labels"),
+    [
+        ("", ["x"]),
+        ("Raise the *marker size* to 9.", ["x", "marker size (pt)"]),
+        ("Which size? Choose another shape, and tick Red.", ["x", "shape", "red"]),
+    ],
+)
+def test_the_controls_that_a_prompt_names_are_filmed_too(prompt, labels):
+    explorer = Marked(
+        x=slider("x", 3, 0, 10, 5),
+        size=slider("marker size (pt)", 6, 3, 9, 3),
+        shape=choice("shape", ["o", "s"]),
+        red=switch("red", False),
+    )
+    films = frames.film(explorer, prompt)
+    assert [film.label for film in films] == labels
+    assert len({film.frames[film.first].picture for film in films}) == 1
+
+
+@pytest.mark.parametrize(
+    ("site", "name", "start"),
+    [
+        ("run", "notebooks/02_a.ipynb", "../run"),
+        ("../run", "notebooks/homework/02_a.ipynb", "../../../run"),
+        ("https://a.invalid/b", "notebooks/02_a.ipynb", "https://a.invalid/b"),
+    ],
+)
+def test_a_page_links_to_its_own_notebook_on_the_site(site, name, start):
+    content = json.dumps(new_notebook(cells=[new_markdown_cell("# A")])).encode()
+    cell = json.loads(notebook.Page(name, site).dress(content, {}, []))["cells"][1]
+    assert f'href="{start}/lab/index.html?path={name}">Run this ' in cell["source"]
 
 
 def test_a_lesson_that_stops_is_named():

@@ -6,7 +6,7 @@ import re
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 import pytest
 from PIL import Image
@@ -27,6 +27,7 @@ SURVEY = """async () => {
   const pictures = all("img[src]");
   pictures.forEach((picture) => (picture.loading = "eager"));
   await Promise.allSettled(pictures.map((picture) => picture.decode()));
+  for (let n = 0; n < 3; n++) await new Promise(requestAnimationFrame);  // formulas are fitted
   const prose = document.querySelector("article")?.cloneNode(true);
   prose?.querySelectorAll("pre, code, mjx-container, .sig").forEach((part) => part.remove());
   return {
@@ -38,7 +39,9 @@ SURVEY = """async () => {
     alts: all("article img").map((picture) => picture.alt),
     links: all("a[href]").map((link) => link.href),
     ids: all("[id]").map((element) => element.id),
-    films: all(".eq-film").map((film) => JSON.parse(film.dataset.frames).map((f) => f.src)),
+    films: all(".eq-film").map((film) =>
+      [...film.querySelectorAll(".eq-control")].flatMap((c) => JSON.parse(c.dataset.frames))),
+    cut: all("div.math").filter((e) => e.scrollWidth > e.clientWidth + 1).map((e) => e.textContent),
     overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
   };
 }"""
@@ -109,6 +112,7 @@ def test_every_page_on_a_phone(book, address, page):
         wrong = raw + found["misset"] + found["broken"]
         wrong += ["a picture has no alt text"] * found["alts"].count("")
         wrong += ["it is wider than the phone"] * (found["overflow"] > 0)
+        wrong += [f"{formula} is wider than the phone" for formula in found["cut"]]
         wrong += ["a fold starts open"] * found["unfolded"]
         for link in {link for link in found["links"] if "127.0.0.1" in link}:
             parts = urlsplit(link)
@@ -129,7 +133,7 @@ def test_every_page_on_a_phone(book, address, page):
         assert found["formulas"] == len(re.findall(r"\$\$.+?\$\$|\$.+?\$", text, re.S)), lesson.name
         assert len(found["films"]) == len(cells(lesson, "explorer")), lesson.name
         for frames in found["films"]:
-            assert len({Image.open(book / "notebooks" / frame).size for frame in frames}) == 1
+            assert len({Image.open(book / "notebooks" / f["src"]).size for f in frames}) == 1
         assert (book / "notebooks" / lesson.name).read_bytes() == lesson.read_bytes()
 
 
@@ -154,7 +158,7 @@ def test_a_reader_answers_unfolds_plays_and_downloads(address, page):
     readout, picture = film.locator(".eq-readout"), film.locator("img")
     at_the_end = readout.inner_text(), picture.get_attribute("src")
     film.get_by_role("slider", name="iteration").press("Home")
-    expect(film.locator("output")).to_have_text("0")
+    expect(film.locator("output").first).to_have_text("0")
     expect(readout).not_to_have_text(at_the_end[0])
     expect(picture).not_to_have_attribute("src", at_the_end[1])
     film.get_by_role("button", name="Play").click()
@@ -179,3 +183,15 @@ def test_a_phone_has_the_menu_and_search(address, page):
     page.keyboard.press("Enter")
     for wanted in "notebooks/01b_", "docs/glossary", "reference/course_lib.solvers.circles":
         page.locator(f"#search-results a[href*='{wanted}']").first.wait_for()
+
+
+@pytest.mark.parametrize("query", ["S-P", "s − p time", "S minus P", "damping", "geiger"])
+def test_a_search_gives_the_lessons_first(query, address, page):
+    page.goto(f"{address}search.html?q={quote(query)}")
+    expect(page.locator(".search-summary")).to_contain_text("finished", timeout=60_000)
+    found = [link.get_attribute("href") for link in page.locator("ul.search li > a").all()]
+    lessons = [re.match(r"notebooks/\d", link) is not None for link in found]
+    assert lessons[0] and not lessons[-1] and lessons == sorted(lessons, reverse=True)
+    if query == "S-P":
+        assert any("01_circle" in link for link in found)
+        assert not any("06_genetic" in link for link in found)

@@ -1,8 +1,9 @@
-"""Running a lesson, to draw each explorer at a series of values of its main control."""
+"""Running a lesson, to draw each explorer at a series of values of some controls."""
 
 import contextlib
 import io
 import os
+import re
 import tempfile
 import warnings
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ from eqcourse.lessons.explorers.base import Explorer
 from eqcourse.lessons.explorers.controls import Player
 
 _MOST_FRAMES = 25  # four a second when played; the time of a build grows with this
+_MOST_OTHER_FRAMES = 9
+_LISTS = widgets.Checkbox, widgets.Dropdown
 _SLIDERS = Player, widgets.IntSlider, widgets.FloatSlider, widgets.SelectionSlider
 
 
@@ -34,7 +37,7 @@ class Frame:
 
 @dataclass(frozen=True)
 class Film:
-    """An explorer's frames. `first` is the one that the lesson opens on."""
+    """One control's frames. `first` is the one that the lesson opens on."""
 
     label: str
     alt: str
@@ -44,8 +47,8 @@ class Film:
     plays: bool
 
 
-def films(name: str, cells: list[Any]) -> dict[int, Film]:
-    """The film of each cell tagged `explorer`, by its place. Call it in a process of its own.
+def films(name: str, cells: list[Any]) -> dict[int, list[Film]]:
+    """The films of each cell tagged `explorer`, by its place. Call it in a process of its own.
 
     The lesson runs in an empty folder, where it finds no saved work and no optional download.
     """
@@ -68,7 +71,8 @@ def films(name: str, cells: list[Any]) -> dict[int, Film]:
             try:
                 outcome = shell.run_cell(cell.source)
                 outcome.raise_error()
-                if isinstance(outcome.result, Explorer) and (made := film(outcome.result)):
+                prompt = cells[place - 1].source.partition("**Predict")[2]
+                if isinstance(outcome.result, Explorer) and (made := film(outcome.result, prompt)):
                     found[place] = made
             except Exception as error:
                 raise InputError(
@@ -78,31 +82,47 @@ def films(name: str, cells: list[Any]) -> dict[int, Film]:
     return found
 
 
-def film(explorer: Explorer) -> Film | None:
-    """Move the control that plays, or else the first slider that changes the picture."""
-    sliders = [(name, c) for name, c in explorer.controls.items() if isinstance(c, _SLIDERS)]
-    for name, control in sorted(sliders, key=lambda pair: not isinstance(pair[1], Player)):
-        stops, first = _stops(control)
+def film(explorer: Explorer, prompt: str = "") -> list[Film]:
+    """A film of the main control, and one of each other control that `prompt` names.
+
+    The main one is that which plays, or else the first slider that changes the picture.
+    """
+    made: list[Film] = []
+    controls = explorer.controls.items()
+    for name, control in sorted(controls, key=lambda pair: not isinstance(pair[1], Player)):
+        main = isinstance(control, _SLIDERS) and not made
+        if not main and not (isinstance(control, _SLIDERS + _LISTS) and _names(prompt, control)):
+            continue
+        stops, first = _stops(control, _MOST_FRAMES if main else _MOST_OTHER_FRAMES)
         frames = [_frame(explorer, name, *stop) for stop in stops]
         explorer.reset()
         if len({frame.picture for frame in frames}) > 1:
             size, plays = pixels(explorer.figure).size, isinstance(control, Player)
-            return Film(control.description, explorer.alt, size, frames, first, plays)
-    return None
+            made.append(Film(control.description, explorer.alt, size, frames, first, plays))
+    return made
 
 
-def _stops(control: Any) -> tuple[list[tuple[str, Any]], int]:
+def _names(prompt: str, control: Any) -> bool:
+    """Whether `prompt` has each word of the control's label, but for its unit."""
+    label = control.description.partition("(")[0]
+    wanted, words = (set(re.findall(r"\w+", text.lower())) for text in (label, prompt))
+    return bool(wanted) and wanted <= words
+
+
+def _stops(control: Any, most: int) -> tuple[list[tuple[str, Any]], int]:
     """Evenly spaced (label, value) pairs from end to end, and the place of the present one."""
-    if isinstance(control, widgets.SelectionSlider):
+    if isinstance(control, widgets.Checkbox):
+        return [("off", False), ("on", True)], int(control.value)
+    if hasattr(control, "options"):
         every = [o if isinstance(o, tuple) else (str(o), o) for o in control.options]
-        now = control.index
+        now, most = control.index, _MOST_FRAMES
     else:
         count = round((control.max - control.min) / control.step)
         values = [round(control.min + n * control.step, 10) for n in range(count + 1)]
         now = int(np.abs(np.subtract(values, control.value)).argmin())
         values[now] = control.value
         every = [(f"{value:g}", value) for value in values]
-    stride = max(1, -(-(len(every) - 1) // (_MOST_FRAMES - 1)))
+    stride = max(1, -(-(len(every) - 1) // (most - 1)))
     kept = sorted({0, *range(now % stride, len(every), stride), len(every) - 1})
     return [every[n] for n in kept], kept.index(now)
 

@@ -1,6 +1,7 @@
 """A stored notebook, dressed as a page: pictures with their alt text, folds, and explorers."""
 
 import base64
+import hashlib
 import io
 import json
 import posixpath
@@ -19,6 +20,7 @@ from course_lib.errors import CourseWarning, InputError
 from eqcourse.teach._book.contents import is_optional
 from eqcourse.teach._book.frames import Film
 from eqcourse.teach._book.prose import adapted
+from eqcourse.teach._site.build import address as on_site
 
 _CHECKED = re.compile(r"\bchecks\.\w")
 
@@ -33,12 +35,16 @@ def read(name: str, content: bytes) -> Any:
 
 @dataclass
 class Page:
-    """The page of the notebook `name`. `extras` gathers the files that it needs beside it."""
+    """The page of the notebook `name`. `extras` gathers the files that it needs beside it.
+
+    `site` is the address of the lessons that run in a browser: whole, or from the front page.
+    """
 
     name: str
+    site: str | None = None
     extras: dict[str, bytes] = field(default_factory=dict)
 
-    def dress(self, content: bytes, films: dict[int, Film], present: Container[str]) -> bytes:
+    def dress(self, content: bytes, films: dict[int, list[Film]], present: Container[str]) -> bytes:
         """The notebook for Sphinx to read."""
         notebook = read(self.name, content)
         for place, cell in enumerate(notebook.cells):
@@ -86,39 +92,58 @@ class Page:
         # The link lets a phone show it at full size.
         return f'<a class="eq-figure" href="{address}">{_img(address, alt or "A figure", size)}</a>'
 
-    def _explorer(self, film: Film) -> str:
+    def _explorer(self, films: list[Film]) -> str:
+        main = films[0]
+        shown = main.frames[main.first]
+        address = self._keep(shown.picture, "webp")
+        working = " and ".join(f"<i>{escape(film.label)}</i>" for film in films)
+        return (
+            f'<div class="eq-film"><p class="eq-note">On this page you can change only {working}'
+            f"{', one at a time' * (len(films) > 1)}. To drag or click on the picture, or for "
+            f"any other control, {self._how_to_run()}.</p>"
+            f'<a class="eq-figure" href="{address}">{_img(address, main.alt, main.size)}</a>'
+            f"{''.join(map(self._control, films))}"
+            f'<p class="eq-readout" role="status">{escape(shown.readout)}</p></div>'
+        )
+
+    def _control(self, film: Film) -> str:
         frames = [
             {"src": self._keep(frame.picture, "webp"), "value": frame.value, "text": frame.readout}
             for frame in film.frames
         ]
-        shown = frames[film.first]
         button = '<button type="button">Play</button>' if film.plays else ""
         return (
-            f'<div class="eq-film" data-frames="{escape(json.dumps(frames))}">'
-            f'<a class="eq-figure" href="{shown["src"]}">'
-            f"{_img(shown['src'], film.alt, film.size)}</a>"
-            f'<div class="eq-control">{button}<label><span>{escape(film.label)}</span>'
+            f'<div class="eq-control" data-frames="{escape(json.dumps(frames))}">'
+            f"{button}<label><span>{escape(film.label)}</span>"
             f'<input type="range" max="{len(frames) - 1}" value="{film.first}" autocomplete="off">'
-            f"</label><output>{escape(shown['value'])}</output></div>"
-            f'<p class="eq-readout" role="status">{escape(shown["text"])}</p>'
-            '<p class="eq-note">This one control works here, from pictures drawn beforehand. '
-            f"For the live explorer, {self._how_to_run()} and run this lesson.</p></div>"
+            "</label><output></output></div>"
         )
 
     def _download(self, content: bytes) -> str:
         self.extras[self.name] = content
-        file = escape(posixpath.basename(self.name))
-        return (
-            f'<p class="eq-note eq-download"><a href="{file}" download>Download this notebook</a>. '
-            f"To write its code and have it checked, {self._how_to_run()}.</p>"
+        link = (
+            f'<a href="{escape(posixpath.basename(self.name))}" download>Download this notebook</a>'
         )
+        if self.site is None:
+            words = f"{link}. To write its code and have it checked, {self._how_to_run()}."
+        else:
+            kind = "sheet" if "/homework/" in self.name else "lesson"
+            button = f'<a class="eq-run" href="{self._on_site()}">Run this {kind}</a>'
+            words = f"{button} in your browser, with nothing to install. {link}."
+        return f'<p class="eq-note eq-download">{words}</p>'
 
     def _how_to_run(self) -> str:
-        return f'<a href="{self._address("index.html")}">install the course</a>'
+        if self.site is None:
+            return f'<a href="{self._address("index.html")}">install the course</a>'
+        return f'<a href="{self._on_site()}">run the lesson in your browser</a>'
+
+    def _on_site(self) -> str:
+        up = "" if re.match("https?://|/", self.site or "") else "../" * self.name.count("/")
+        return escape(f"{up}{self.site}/{on_site(self.name)}")
 
     def _keep(self, picture: bytes, kind: str) -> str:
         number = re.sub(r"\W", "-", self.name.removeprefix("notebooks/").partition("_")[0])
-        name = f"pictures/{number}/{len(self.extras)}.{kind}"
+        name = f"pictures/{number}/{hashlib.sha256(picture).hexdigest()[:12]}.{kind}"
         self.extras[name] = picture
         return self._address(name)
 

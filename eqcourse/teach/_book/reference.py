@@ -14,6 +14,8 @@ def pages() -> dict[str, bytes]:
         summary = " ".join((import_module(module).__doc__ or "").partition("\n\n")[0].split())
         rows.append(f"- [`{module}`]({module}.rst): {summary}")
         page = f":orphan:\n\n{module}\n{'=' * len(module)}\n\n.. automodule:: {module}\n"
+        if not hasattr(import_module(module), "__path__"):
+            page += "   :ignore-module-all:\n"  # for `import *`, it lists what the module imports
         found[f"reference/{module}.rst"] = f"{page}   :members:\n".encode()
     index = ["# Reference", "", *rows, ""]
     return {"reference/index.md": "\n".join(index).encode()} | found

@@ -3,6 +3,7 @@
 import io
 import multiprocessing
 import os
+import re
 import sys
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -11,6 +12,7 @@ from typing import Any
 
 from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
+from sphinx.search.en import SearchEnglish
 from sphinx.util.console import strip_escape_sequences
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
@@ -19,6 +21,7 @@ from eqcourse.teach._book import contents, frames, notebook, prose, reference
 from eqcourse.teach._published import write_files
 
 _MOST_PROCESSES = 4  # each holds a running lesson, of some 300 MB
+_STATIC = Path(__file__).with_name("static")
 _TITLE = "How to locate an earthquake"
 _SETTINGS: dict[str, Any] = {
     "project": _TITLE,
@@ -51,10 +54,11 @@ _SETTINGS: dict[str, Any] = {
     "napoleon_use_rtype": False,
     "html_theme": "sphinx_book_theme",
     "html_title": _TITLE,
-    "html_static_path": [str(Path(__file__).with_name("static"))],
-    "html_favicon": str(Path(__file__).with_name("static") / "star.svg"),
+    "html_static_path": [str(_STATIC)],
+    "html_favicon": str(_STATIC / "star.svg"),
     "html_css_files": ["book.css"],
-    "html_js_files": ["explorer.js"],
+    "html_js_files": ["explorer.js", "formulas.js"],
+    "html_search_scorer": str(_STATIC / "search.js"),
     "html_copy_source": False,
     "html_use_index": False,
     "html_domain_indices": False,
@@ -70,14 +74,25 @@ _SETTINGS: dict[str, Any] = {
 }
 
 
-def build(scratch: Path, lessons: list[str], with_reference: bool) -> Path:
-    """Build the book inside the folder `scratch`, and return the folder that holds the site."""
+class _Terms(SearchEnglish):
+    """English in which "S−P" is a word, however it is written. See also search.js."""
+
+    def split(self, input: str) -> list[str]:
+        pairs = re.findall(r"\b([A-Za-z])\s*(?:[-−–]|minus)\s*([A-Za-z])\b", input)
+        return super().split(input) + ["−".join(pair) for pair in pairs]
+
+
+def build(scratch: Path, lessons: list[str], with_reference: bool, run_at: str | None) -> Path:
+    """Build the book inside the folder `scratch`, and return the folder that holds it.
+
+    `run_at` is the address of the site on which the lessons run, if there is one.
+    """
     files = contents.files(lessons) | (reference.pages() if with_reference else {})
     films = _films({name: notebook.read(name, files[name]).cells for name in lessons})
     source, site = scratch / "source", scratch / "site"
     for name, content in files.items():
         if name.endswith(".ipynb"):
-            page = notebook.Page(name)
+            page = notebook.Page(name, run_at)
             content = page.dress(content, films.get(name, {}), files)
             write_files(site, page.extras)
         elif name.endswith(".md"):
@@ -90,7 +105,7 @@ def build(scratch: Path, lessons: list[str], with_reference: bool) -> Path:
     return site
 
 
-def _films(lessons: dict[str, list[Any]]) -> dict[str, dict[int, frames.Film]]:
+def _films(lessons: dict[str, list[Any]]) -> dict[str, dict[int, list[frames.Film]]]:
     workers = min(len(lessons), os.cpu_count() or 1, _MOST_PROCESSES)
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
     try:
@@ -117,6 +132,7 @@ def _run_sphinx(source: Path, site: Path, doctrees: Path) -> None:
     with patch_docutils(), docutils_namespace():
         app = Sphinx(source, None, site, doctrees, "html", dict(_SETTINGS), None, complaints)
         app.add_lexer("csv", TextLexer)
+        app.add_search_language(_Terms)
         app.build()
     text = strip_escape_sequences(complaints.getvalue()).replace(f"{source.resolve()}{os.sep}", "")
     for line in filter(None, text.splitlines()):
