@@ -22,11 +22,13 @@ c.Authenticator.allow_existing_users = False
 # This runs as the student at every start. It updates their copy, but never their work.
 # The folder of this Python goes first on their PATH, since `eqcourse` is in it.
 python, programs = shlex.quote(sys.executable), shlex.quote(str(Path(sys.executable).parent))
+# If the teacher has unpacked bundles here, they are all that a student gets.
+bundles = shlex.quote(str(Path(sys.prefix, "earthquake-course")))
 c.Spawner.cmd = [
     "sh",
     "-c",
     f'export PATH={programs}:"$PATH"; '
-    f"{python} -m eqcourse lab ~/earthquake-course --no-start; "
+    f"(cd {bundles} 2> /dev/null; {python} -m eqcourse lab ~/earthquake-course --no-start); "
     f'exec {python} -m jupyterhub.singleuser "$@"',
     "sh",
 ]

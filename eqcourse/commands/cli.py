@@ -14,8 +14,8 @@ from course_lib.errors import CourseWarning, InputError
 from eqcourse import commands
 
 _OPTIONAL = {
-    "obspy": "ObsPy, which the lessons do without. Try `pip install obspy`. If it has no version "
-    "yet for this Python, install the course with Python 3.14 or earlier.",
+    "obspy": "ObsPy, which the lessons do without. Try `python -m pip install obspy`. If it has "
+    "no version yet for this Python, install the course afresh with Python 3.14 or earlier.",
 } | dict.fromkeys(["nbgrader", "filelock"], "the teacher's tools. Run `python run.py setup`.")
 # Jupyter's options that take a value: every --Class.setting, and these short names.
 _TAKES_VALUE = re.compile(

@@ -1,5 +1,6 @@
 """What a class is given: the teacher's choice of lessons and sheets, and the library."""
 
+import glob
 import json
 import posixpath
 import re
@@ -58,6 +59,9 @@ def _lesson(lesson: Path) -> Iterator[tuple[str, bytes]]:
     builds = [cell for cell in cells if "build" in cell["metadata"].get("tags", [])]
     if any("..." not in "".join(cell["source"]) for cell in builds):
         warnings.warn(f"{lesson} has a build that is filled in.", CourseWarning, stacklevel=1)
+    if len(list(lesson.parent.glob(f"{glob.escape(_number(lesson))}_*.ipynb"))) > 1:
+        message = f"There are several copies of one lesson. {lesson} is the one handed out."
+        warnings.warn(message, CourseWarning, stacklevel=1)
     # Under the course's own name, so that links from other lessons find it.
     own = next((MATERIAL / "notebooks").glob(f"{_number(lesson)}_*.ipynb"), lesson)
     yield f"notebooks/{own.name}", content

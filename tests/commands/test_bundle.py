@@ -196,6 +196,7 @@ def test_a_teachers_copy_gives_its_lesson_data_and_builds_but_not_its_solved_she
     main(["lab", "mine", "--no-start"])
     monkeypatch.chdir("mine")
     (lesson,) = Path("notebooks").glob("02_*.ipynb")
+    os.utime(shutil.copy(lesson, "notebooks/02_older.ipynb"), (0, 0))
     add_cell(lesson, "read_picks('felt.csv')", "code")
     lesson.write_text(lesson.read_text(encoding="utf-8").replace("...", "1"), "utf-8")
     for name in "notebooks/felt.csv", "notebooks/marks.csv", "builds.py", "marking.py":
@@ -204,6 +205,7 @@ def test_a_teachers_copy_gives_its_lesson_data_and_builds_but_not_its_solved_she
     folder = opened(pack("week", "--lessons", "02"), downloads)
     said = capsys.readouterr().err
     assert "has a build that is filled in" in said and "02_whale.ipynb are not handed out" in said
+    assert f"{lesson.name} is the one handed out" in said
     assert "felt.csv" in (folder / lesson).read_text(encoding="utf-8")
     assert [path.name for path in folder.glob("notebooks/*.csv")] == ["felt.csv"]
     assert sorted(path.name for path in folder.glob("*.py")) == ["builds.py", "run.py"]
