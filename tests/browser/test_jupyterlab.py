@@ -71,6 +71,8 @@ def folder(tmp_path_factory):
 def session(needs_chromium, folder):
     refused, errors = [], []
     browser.write_notebook(folder / "small.ipynb", CELLS)
+    geiger = "from eqcourse.lessons.explorers.geiger import GeigerExplorer\nGeigerExplorer()"
+    browser.write_notebook(folder / "narrow.ipynb", [geiger])
     with browser.eqcourse("lab", folder) as address, browser.chromium(refused, touch=True) as page:
         page.on("pageerror", lambda error: errors.append(error.stack))
         yield page, address
@@ -295,3 +297,15 @@ def test_a_half_done_lesson_that_is_not_trusted_says_to_run_the_cells_above(sess
     expect(indicator).to_have_attribute("data-status", "idle")
     page.locator(".jp-CodeCell .cm-content").last.press("Control+Enter")
     expect(page.get_by_text("Run All Above Selected Cell")).to_be_visible()
+
+
+def test_the_sliders_of_lesson_02_keep_their_tracks_in_a_narrow_window(session):
+    page, address = session
+    browser.run_notebook(page, address, "narrow.ipynb")
+    page.set_viewport_size({"width": 1024, "height": 768})
+    try:
+        (panel,) = browser.explorers(page)
+        widths = [track.bounding_box()["width"] for track in panel.locator(".noUi-base").all()]
+    finally:
+        page.set_viewport_size({"width": 1366, "height": 768})
+    assert len(widths) == 5 and min(widths) > 60
