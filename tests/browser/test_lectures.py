@@ -1,13 +1,15 @@
 """`eqcourse present`, in Chromium at 1280 × 720 with no network."""
 
 import re
-import warnings
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
+from urllib.parse import urljoin
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
+from PIL import Image
 from playwright.sync_api import expect
 
 from eqcourse.teach._slides import deal
@@ -36,6 +38,10 @@ FAULTS = """async smallest => {
     if (point.offsetHeight < 20) faults.push("empty");
     return faults;
 }"""
+BOXES = """point => [...point.querySelectorAll("h1, h3, p, li, summary, pre, table, img, canvas")]
+    .filter(node => node.checkVisibility() && (node.innerText?.trim() || node.width))
+    .map(node => [node.tagName, node.getBoundingClientRect()])
+    .map(([tag, box]) => [tag, box.left, box.top, box.right, box.bottom])"""
 
 
 @contextmanager
@@ -57,16 +63,16 @@ def place(page):
     )
 
 
+def unpainted(page):
+    """The pictures and text that are laid out on the slide, but have no dark pixel."""
+    screen = Image.open(BytesIO(page.screenshot(type="jpeg", quality=60))).convert("L")
+    boxes = page.locator("section.present .eq-point").evaluate(BOXES)
+    assert boxes
+    return [f"{tag} is blank" for tag, *box in boxes if screen.crop(box).getextrema()[0] > 200]
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_every_slide_fits_and_every_explorer_answers(needs_chromium, path):
-    try:
-        walk(path)
-    except RuntimeError as error:  # a server or kernel that does not answer; never a slide's fault
-        warnings.warn(f"Starting {path.name} once more: {error}", stacklevel=1)
-        walk(path)
-
-
-def walk(path):
     cells = nbformat.read(path, as_version=4).cells
     slides, faults = deal(cells), []
     explorers = sum({"explorer", "lecture"} <= set(c.metadata.get("tags", [])) for c in cells)
@@ -79,6 +85,8 @@ def walk(path):
                 assert place(page) == [number, second_step]
                 assert slide.locator("details[open]").count() == second_step
                 faults += [(number + 1, heading, f) for f in page.evaluate(FAULTS, SMALLEST)]
+                if not second_step:
+                    faults += [(number + 1, heading, fault) for fault in unpainted(page)]
                 text = slide.inner_text()
                 assert not re.search(r"\\[a-zA-Z]{2,}|Traceback|could not be drawn|\*\*[A-Z]", text)
                 for panel in slide.locator(".eq-explorer:has([role=slider])").all():
@@ -94,7 +102,7 @@ def test_a_clicker_always_turns_the_slide_of_the_lecturers_own_copy(needs_chromi
         return new(text, metadata={"tags": ["lecture", *tags]})
 
     fold = "<details><summary>{}</summary>\n\n**{}.** Because.\n\n</details>\n"
-    explorer = "from course_lib.explorers.geiger import GeigerExplorer\nGeigerExplorer()"
+    explorer = "from eqcourse.lessons.explorers.geiger import GeigerExplorer\nGeigerExplorer()"
     notebook = nbformat.read(NOTEBOOKS[0], as_version=4)
     notebook.cells = [
         shown("# Mine"),
@@ -102,6 +110,7 @@ def test_a_clicker_always_turns_the_slide_of_the_lecturers_own_copy(needs_chromi
         shown(explorer, "explorer", new=new_code_cell),
         shown(f"Why?\n\n{fold.format('This', 'No')}{fold.format('That', 'Yes')}", "question"),
         shown("print(open('ours.txt').read())", new=new_code_cell),
+        shown("## 2. Later\n\nMore"),
     ]
     nbformat.write(notebook, tmp_path / "02_mine.ipynb")
     (tmp_path / "ours.txt").write_text("our own data")
@@ -136,3 +145,32 @@ def test_a_clicker_always_turns_the_slide_of_the_lecturers_own_copy(needs_chromi
         page.wait_for_function(
             "document.querySelector('.present').getBoundingClientRect().width > 1850"
         )
+
+        page.keyboard.press("b")
+        expect(page.locator(".pause-overlay")).to_be_visible()
+        page.keyboard.press("PageDown")
+        expect(page.locator(".pause-overlay")).to_be_hidden()
+        for key, expected in ("0", 0), ("2", 4):
+            page.keyboard.press(key)
+            assert place(page) == [expected, False]
+        for _ in range(2):
+            page.get_by_role("button", name="Back").click()
+        page.wait_for_url("**/#/2/0/0")
+
+        def kernel():
+            name = page.evaluate("JSON.parse(document.all['jupyter-config-data'].text).kernelId")
+            return urljoin(page.url, f"/api/kernels/{name}")
+
+        first = kernel()
+        page.reload()
+        expect(slide.locator("details[open] summary")).to_have_text("That", **PATIENCE)
+        assert [page.request.get(url).status for url in (first, kernel())] == [404, 200]
+
+        page.locator(".eq-picture[data-frames]").wait_for(state="attached")
+        cookies = {cookie["name"]: cookie["value"] for cookie in page.context.cookies()}
+        ending = kernel().replace("/api/kernels/", "/voila/api/shutdown/")
+        assert page.request.post(ending, form={"_xsrf": cookies["_xsrf"]}).ok
+        for _ in range(2):
+            page.keyboard.press("PageUp")
+        slide.get_by_role("slider").first.press("ArrowRight")
+        expect(slide.get_by_role("alert")).to_contain_text("Python is not answering", **PATIENCE)

@@ -145,7 +145,11 @@ function watchKernel(model, el) {
     if (timer || !target.closest?.(".eq-explorer")?.contains(el)) return;
     timer = setTimeout(() => {
       timer = setTimeout(complain, SILENCE);
-      model.send({ event: "ping" });
+      try {
+        model.send({ event: "ping" });
+      } catch {
+        complain(); // the page already knows that the kernel has gone
+      }
     }, SILENCE);
   }
   return { used, heard, complain };
