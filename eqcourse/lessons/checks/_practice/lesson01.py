@@ -1,6 +1,7 @@
 """Lesson 01: a mine collapse, with one S pick that is wrong."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from course_lib._arrays import FloatArray
 from course_lib.solvers.circles import chord_epicentre, circle_misses, distance_from_lag
@@ -12,7 +13,7 @@ def quantities() -> dict[str, Quantity]:
     rows = table("01.csv")
     x, y, lags = rows["x_km"], rows["y_km"], rows["s_s"] - rows["p_s"]
 
-    def solve(keep: FloatArray, vp: float = 5.0, vs: float = 2.8) -> tuple[FloatArray, FloatArray]:
+    def solve(keep: NDArray, vp: float = 5.0, vs: float = 2.8) -> tuple[FloatArray, FloatArray]:
         radii = distance_from_lag(lags, vp, vs)
         east, north = chord_epicentre(x[keep], y[keep], radii[keep])
         return np.array([east, north]), circle_misses(east, north, x, y, radii)
