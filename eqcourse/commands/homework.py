@@ -1,6 +1,7 @@
 """Set homework, collect it from Canvas or Moodle, grade it, and return marks and feedback."""
 
 import argparse
+import os
 import warnings
 from pathlib import Path
 
@@ -12,11 +13,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the four actions and their arguments."""
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     init = actions.add_parser("init", help="make a teacher's folder, with the solutions in it")
-    init.add_argument("course", type=Path, metavar="FOLDER", help="no file in it is replaced")
+    init.add_argument("course", type=_path, metavar="FOLDER", help="no file in it is replaced")
     init.add_argument(
         "--from",
         dest="homework",
-        type=Path,
+        type=_path,
         default=MATERIAL / "notebooks" / "homework",
         metavar="FOLDER",
         help="the repository's notebooks/homework, if the course was installed without it",
@@ -24,13 +25,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     collect = actions.add_parser("collect", help="file the notebooks that were handed in")
     collect.add_argument(
         "inbox",
-        type=Path,
+        type=_path,
         metavar="INBOX",
         help="Canvas's or Moodle's zip, or a folder of STUDENT.ipynb or STUDENT/ANY_NAME.ipynb",
     )
     collect.add_argument(
         "--roster",
-        type=Path,
+        type=_path,
         metavar="FILE",
         help="the class: Canvas's gradebook export, Moodle's grading worksheet, or a list of names",
     )
@@ -47,17 +48,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for action in collect, grade, back:
         action.add_argument(
             "--course",
-            type=Path,
+            type=_path,
             default=Path(),
             metavar="FOLDER",
             help="the teacher's folder (default: this one)",
         )
 
 
+def _path(text: str) -> Path:
+    return Path(os.path.expanduser(text))  # Windows's shells leave "~" as it is
+
+
 def run(arguments: argparse.Namespace) -> int:
     """The exit code is 1 if some work was left out, could not be graded, or was held back."""
     action = {"init": _init, "collect": _collect, "grade": _grade, "return": _return}
     try:
+        if arguments.action in ("grade", "return"):
+            from eqcourse.teach.homework._register import locked
+
+            with locked(arguments.course):
+                return action[arguments.action](arguments)
         return action[arguments.action](arguments)
     except ModuleNotFoundError as error:
         raise InputError(
@@ -108,5 +118,7 @@ def _return(arguments: argparse.Namespace) -> int:
             warnings.warn(f"held back: {message}", CourseWarning, stacklevel=1)
         count = len(register.submitted()) - len(held_back)
         print(*written, f"{register.sheet}: {count} returned, {len(held_back)} held back", sep="\n")
+        if any(path.name.endswith("_moodle_marks.csv") for path in written):
+            print(_returns.MOODLE_ADVICE)
         status = 1 if held_back else status
     return status

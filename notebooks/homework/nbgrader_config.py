@@ -40,7 +40,7 @@ c.Autograde.sanitize_preprocessors = [
     steps.CheckCellMetadata,
 ]
 c.Autograde.autograde_preprocessors = [
-    steps.Execute,
+    grading.RunTasks,
     grading.ReviewOutput,
     ClearMetadataPreprocessor,
     steps.SaveAutoGrades,
@@ -53,5 +53,6 @@ c.GenerateFeedback.preprocessors = [
     steps.GetGrades,
     grading.RemoveHiddenTests,
     steps.ClearMarkScheme,
+    grading.ShowAsTyped,
     CSSHTMLHeaderPreprocessor,
 ]

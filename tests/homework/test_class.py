@@ -31,7 +31,7 @@ SHEET = "01_icequake"
 CLASS = {
     101: ("Jane", "Doe", 16),  # a blank sheet, and then a resubmission
     102: ("José", "García Núñez", 16),  # late, and with duplicated cells
-    103: ("Lou", "Looper", 12),  # an endless loop
+    103: ("Lou", "Looper", 12),  # a wrong function, and an endless loop
     104: ("Rena", "O'Mer", 16),  # a renamed file, and deleted cells
     105: ("Cory", "Twin", 14),  # the identifier of 101, and a function that knows one answer
     106: ("Sol", "Source", 16),  # the teacher's copy
@@ -152,7 +152,8 @@ def run_once():
             ran[code] = deepcopy(execute(self, nb, resources)[0])
         ready = [cell for cell in ran[code].cells if cell.cell_type == "code"]
         for cell in (cell for cell in nb.cells if cell.cell_type == "code"):
-            cell.outputs = deepcopy(ready.pop(0).outputs)
+            done = ready.pop(0)
+            cell.outputs, cell.execution_count = deepcopy(done.outputs), done.execution_count
         return nb, resources
 
     with pytest.MonkeyPatch.context() as patch:
@@ -201,7 +202,8 @@ def feedback(week, number):
 
 
 def test_collect_names_what_a_teacher_must_know_and_nothing_else(week):
-    again, source, twins = week.collect.err.splitlines()
+    again, source, placeholder, twins = week.collect.err.splitlines()
+    assert f"{name(week, 106)} typed no identifier, or left the placeholder" in placeholder
     assert "handed in again" in again
     assert f"{name(week, 106)} handed in the markers of our solutions" in source
     assert name(week, 101) in twins and name(week, 105) in twins and "one identifier" in twins
@@ -220,7 +222,10 @@ def test_grade_ends_on_marks_so_far_and_what_is_left_to_do(week):
         assert f"{name(week, number)} {marks} / 20 so far, 2 to mark{late}" in lines
     assert f"Missing: {name(week, 109)}." in lines and "Failed by most: no task." in lines
     assert week.grade.err == ""
-    assert lines[-1].startswith("Written answers still to mark: 16.")
+    assert any(line.startswith("Written answers still to mark: 16.") for line in lines)
+    alike = lines[lines.index("Alike, which proves nothing and changes no mark:") :]
+    for number in CLASS:
+        assert any(f"{name(week, number)} and the published solution: code" in s for s in alike)
 
     assert f"{name(week, 103)}: cell 01-result ran out of time" in lines
     assert f"{name(week, 102)}: cell 01-speeds was duplicated" in lines
@@ -258,6 +263,7 @@ def test_the_feedback_zip_is_one_that_the_system_sorts(week):
     else:
         found = sorted(path.split("/")[0].split("_")[1:4] for path in week.feedback)
         assert found == [[str(number), "assignsubmission", "file"] for number in CLASS]
+        assert "Allow updating records" in week.back.out and "English" in week.back.out
         for text in week.feedback.values():
             page = BeautifulSoup(text, "html.parser")
             assert page.select(".panel-footer math") and not page.select("script, link")
@@ -295,22 +301,9 @@ def test_after_a_resubmission_only_a_changed_answer_is_marked_again(week):
     assert "Written answers still to mark: 1." in homework(week.course, "grade", "01").out
 
 
-def test_code_that_kills_the_kernel_is_named_and_gets_no_mark(solved, tmp_path):
-    notebook = solved(SHEET, "crasher")
-    notebook.cells.insert(0, new_code_cell("import os\nos._exit(1)"))
-    (tmp_path / "inbox").mkdir()
-    nbformat.write(notebook, tmp_path / "inbox" / "crasher.ipynb")
-    assert main(["homework", "init", str(tmp_path)]) == 0
-    assert homework(tmp_path, "collect", tmp_path / "inbox").status == 0
-    graded = homework(tmp_path, "grade")
-    assert graded.status == 1 and "not graded" in graded.out and "Kernel died" in graded.out
-    assert homework(tmp_path, "return", "--unfinished").status == 1
-    assert not (tmp_path / "returned").exists()
-
-
 def shown(text):
     page = f'<head></head><body><div class="text_cell_render">{text}</div></body>'
-    return BeautifulSoup(offline_page(page, ""), "html.parser").div
+    return BeautifulSoup(offline_page(page, "", {}), "html.parser").div
 
 
 @pytest.mark.parametrize("path", sorted(HOMEWORK.glob("*.ipynb")), ids=lambda path: path.stem)

@@ -13,6 +13,7 @@ from eqcourse.commands.cli import main
 from eqcourse.teach.homework import _inbox
 from eqcourse.teach.homework._notebooks import typed_identifier
 from eqcourse.teach.homework._register import Register
+from eqcourse.teach.homework.folders import _LONGEST_FOLDER
 
 HOMEWORK = Path(__file__).resolve().parents[2] / "notebooks" / "homework"
 
@@ -141,6 +142,42 @@ def test_the_latest_version_counts_and_none_is_lost(collect, tmp_path, first, se
     assert status == 0 and len(filed) == 1 and "passed over" in said
     assert [p.read_bytes() for p in tmp_path.glob("submitted/**/*.ipynb")] == [whale("new")]
     assert [p.read_bytes() for p in tmp_path.glob("superseded/**/*.ipynb")] == [whale("old")]
+
+
+def test_two_notebooks_in_one_canvas_submission_are_not_two_versions(collect):
+    files = {"jo_5_98_mine.ipynb": whale(), "jo_5_99_blank.ipynb": whale("your identifier")}
+    status, filed, said = collect(files, zipped_on=1)
+    assert (status, filed) == (1, []) and "nothing says which counts" in said
+
+
+@pytest.mark.parametrize("start", ["jo_5_98_hw", "Jo Li_5_assignsubmission_file/a", "jo/a", "jo"])
+def test_a_pdf_beside_a_notebook_is_no_lost_work(collect, start):
+    files = {f"{start}.ipynb": whale(), f"{start.replace('98', '99')}.pdf": b"%PDF\xff"}
+    status, filed, said = collect(files, zipped_on=1)
+    assert (status, len(filed)) == (0, 1) and ".pdf came with a notebook" in said
+    assert "not collected" not in said
+
+
+def test_a_moodle_draft_is_named(collect):
+    roster = b"Identifier,Full name,Status\nParticipant 5,Jo Li,Draft (not submitted)\n"
+    files = {"Jo Li_5_assignsubmission_file/a.ipynb": whale()}
+    assert "Jo Li left a draft" in collect(files, zipped_on=1, roster=roster)[2]
+
+
+def test_a_tilde_is_the_home_folder(collect, tmp_path, monkeypatch):
+    collect({"ab1.ipynb": whale()})
+    for variable in "HOME", "USERPROFILE":
+        monkeypatch.setenv(variable, str(tmp_path))
+    assert main(["homework", "collect", "~/inbox", "--course=~"]) == 0
+
+
+def test_any_name_makes_a_path_that_windows_allows(collect, tmp_path):
+    start = f"{'wolfeschlegel' * 12}_123450000000012345"
+    collect({f"{start}_1_a.ipynb": whale(), "con_7_assignsubmission_file/a.ipynb": whale("c")}, 1)
+    _, filed, _ = collect({f"{start}_2_a.ipynb": whale("new")}, zipped_on=2)
+    longest = max(len(str(path.relative_to(tmp_path))) for path in tmp_path.rglob("*"))
+    longer_sheet = 2 * (len("08_depth_from_two_waves") - len("02_whale"))
+    assert _LONGEST_FOLDER + longest + longer_sheet < 259 and "con/02_whale.ipynb" not in filed
 
 
 def test_a_teachers_repair_survives_the_next_download(collect, tmp_path):

@@ -17,11 +17,14 @@ _EQUATION = re.compile(
 _NOTHING_FROM_OUTSIDE = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def offline_page(page: str, headline: str) -> bytes:
+def offline_page(page: str, headline: str, titles: dict[str, str]) -> bytes:
     """nbgrader's page under `headline`, with no script, and with its equations as MathML."""
     soup = BeautifulSoup(page, "html.parser")
     for script in soup.select("script"):
         script.decompose()
+    for link in soup.select("#toc a[href]"):  # each is "Test cell" or "Written response"
+        if title := titles.get(str(link["href"]).removeprefix("#")):
+            link.string = title
     for prose in soup.select(".text_cell_render, .panel-footer"):
         for text in list(prose.find_all(string=_EQUATION)):
             if type(text) is NavigableString and not text.find_parent(["code", "pre", "math"]):
@@ -37,12 +40,14 @@ def offline_page(page: str, headline: str) -> bytes:
     return soup.encode()
 
 
-def marked_notebook(notebook: NotebookNode, headline: str) -> bytes:
+def marked_notebook(notebook: NotebookNode, headline: str, titles: dict[str, str]) -> bytes:
     """nbgrader's notebook under `headline`, with each mark and comment in a cell of its own."""
     cells = [new_markdown_cell(f"**{headline}**")]
     for cell in notebook.cells:
         about = cell.metadata.pop("nbgrader", {})
-        mark = f"**Marks: {about['score']:g} / {about['points']:g}.**" if "score" in about else ""
+        task, mark = titles.get(about.get("grade_id"), "This cell"), ""
+        if "score" in about:
+            mark = f"**{task}. Marks: {about['score']:g} / {about['points']:g}.**"
         said = f"{mark} {about.get('comment') or ''}".strip()
         cells += [cell, new_markdown_cell(said)] if said else [cell]
     notebook.cells, notebook.nbformat_minor = cells, max(notebook.nbformat_minor, 5)

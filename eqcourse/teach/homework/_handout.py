@@ -6,7 +6,7 @@ from pathlib import Path
 
 from course_lib.errors import CourseWarning
 from eqcourse.teach.homework import _nbgrader
-from eqcourse.teach.homework._register import locked, require_course
+from eqcourse.teach.homework._register import locked
 
 
 def handed_out(folder: Path, wanted: Callable[[str], bool] = lambda name: True) -> dict[str, bytes]:
@@ -14,7 +14,6 @@ def handed_out(folder: Path, wanted: Callable[[str], bool] = lambda name: True) 
 
     A sheet whose file name is not `wanted` is left out, and stays as it was last handed out.
     """
-    require_course(folder)
     sheets = {}
     with locked(folder):
         for source in sorted(folder.glob("source/*/*.ipynb")):

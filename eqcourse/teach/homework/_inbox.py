@@ -103,6 +103,7 @@ def _with_senders(items: list[Item]) -> list[Item]:
     for item in items:
         if found := _MOODLE.search(str(item.path)):
             item.sender = Person(found["name"], MOODLE, found["number"])
+            item.version = item.time
             submissions.setdefault(str(item.path)[: found.end()], []).append(item)
         elif (found := _CANVAS.fullmatch(item.path.name)) and (
             from_canvas or len(item.path.parts) == 1
@@ -110,10 +111,12 @@ def _with_senders(items: list[Item]) -> list[Item]:
             name, number = found["name"] or found["number"], found["number"]
             item.sender = Person(name, CANVAS, number, late=bool(found["late"]))
             item.version = int(found["attachment"] or 0)
-    # Moodle's times can tell two downloads apart, but not the files of one submission.
+            submissions.setdefault(f"{item.path.parent}/{number}", []).append(item)
+    # Moodle's times and Canvas's numbers put downloads in order, but not one submission's files.
     for files in submissions.values():
+        latest = max(file.version for file in files)
         for item in files:
-            item.version = max(file.time for file in files)
+            item.version = latest
     return items
 
 

@@ -1,17 +1,20 @@
 """Running the tests on what has been collected, and summing up where the marking stands."""
 
-import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
-from nbformat import NotebookNode
-from nbgrader.api import MissingEntry
+from nbgrader.api import Grade, Gradebook, MissingEntry
 from nbgrader.converters import Autograde
 from tqdm import tqdm
 
+from course_lib.errors import InputError
 from eqcourse.teach.homework import _nbgrader, _notebooks
+from eqcourse.teach.homework._alike import alike
 from eqcourse.teach.homework._people import MOODLE
-from eqcourse.teach.homework._register import Register, digest
+from eqcourse.teach.homework._register import UNFINISHED, Register, digest
+
+_Tests = dict[str, tuple[str, float]]
 
 
 @dataclass
@@ -26,43 +29,83 @@ class Marks:
 
 def grade(register: Register, again: bool = False) -> None:
     """Run the tests on each submission that is new or changed, or with `again` on all."""
-    students = [s for s in register.submitted() if again or not register.is_graded(s)]
+    done, tests = {} if again else read_marks(register), _tests(register)
+    students = [student for student in register.submitted() if student not in done]
     for student in tqdm(students, desc=register.sheet, unit="student", leave=False, disable=None):
-        settled = _settled(register, student)
+        entry, work = register.entries[student], _digest(register, student, tests)
+        # Grading unsettles the marks given by hand, so a run that is killed must leave a note.
+        register.note_answers(student)
+        with _nbgrader.gradebook(register.course) as book:
+            settled = {g.name for g in _grades(book, register, student) if not g.needs_manual_grade}
+        noted = entry.settled if entry.graded == UNFINISHED else []
+        entry.settled, entry.graded = sorted({*noted, *settled}), UNFINISHED
+        register.save()
+
         worked, complaints = _nbgrader.convert(Autograde, register.course, register.sheet, student)
         faults = (complaint.removeprefix(f"{student}: ") for complaint in complaints)
-        register.entries[student].faults = list(dict.fromkeys(faults))
+        entry.faults = list(dict.fromkeys(faults))
         if worked:
-            _keep_marks_of_unchanged_answers(register, student, settled)
+            entry.graded = work
+            _keep_marks_of_unchanged_answers(register, student)
         register.save()
+
+
+def _tests(register: Register) -> _Tests:
+    """The text and the marks of each cell of the sheet, as nbgrader grades it."""
+    with _nbgrader.gradebook(register.course) as book:
+        try:
+            sheet = book.find_notebook(register.release.stem, register.sheet)
+        except MissingEntry:
+            raise InputError(
+                f"gradebook.db has no {register.sheet}. Put back a copy of it, or run "
+                f"`nbgrader generate_assignment {register.sheet} --force` and mark afresh."
+            ) from None
+        marks = {cell.name: cell.max_score for cell in sheet.grade_cells}
+        return {cell.name: (cell.source, marks.get(cell.name, 0)) for cell in sheet.source_cells}
+
+
+def _digest(register: Register, student: str, tests: _Tests) -> str:
+    work = register.notebook("submitted", student).read_bytes()
+    return digest(work + ascii(sorted(tests.items())).encode())
+
+
+def _is_graded(register: Register, student: str, tests: _Tests) -> bool:
+    """Whether these tests have been run, to the end, on the work as it now stands."""
+    executed, work = (register.read(step, student) for step in ("autograded", "submitted"))
+    if executed is None or work is None:
+        return False
+    if record := register.entries[student].graded:
+        return record == _digest(register, student, tests)
+    # nbgrader itself, or an earlier release, left no record; but its copy shows what was run.
+    return register.own_text(work) == register.own_text(executed)
 
 
 def read_marks(register: Register) -> dict[str, Marks]:
     """The marks of each student whose present work has been graded."""
-    marks = {}
+    marks, tests = {}, _tests(register)
     with _nbgrader.gradebook(register.course) as book:
-        for student in filter(register.is_graded, register.submitted()):
+        for student in (s for s in register.submitted() if _is_graded(register, s, tests)):
             try:
                 work = book.find_submission(register.sheet, student)
             except MissingEntry:
                 continue
             grades = [grade for notebook in work.notebooks for grade in notebook.grades]
-            tests = [grade for grade in grades if grade.cell_type == "code"]
+            code = [grade for grade in grades if grade.cell_type == "code"]
             marks[student] = Marks(
                 max(0, work.score - work.late_submission_penalty),
                 work.max_score,
                 sum(grade.needs_manual_grade for grade in grades),
-                {grade.name for grade in tests if grade.score < grade.max_score},
+                {grade.name for grade in code if grade.score < grade.max_score},
             )
     return marks
 
 
 def summary(register: Register, marks: dict[str, Marks]) -> str:
-    """The marks so far, what needs a look, and what is left to do."""
+    """The marks so far, what needs a look, what is left to do, and whose work is alike."""
     students = register.submitted()
     width = max(len(register.label(student)) for student in students)
     lines = [f"{register.sheet}: {len(marks)} of {len(students)} submissions graded", ""]
-    doubts = register.remarks()
+    doubts = register.remarks() + _changes_to_source(register)
     for student in students:
         label, entry = register.label(student), register.entries[student]
         if mark := marks.get(student):
@@ -70,7 +113,7 @@ def summary(register: Register, marks: dict[str, Marks]) -> str:
             state += f"  so far, {mark.to_mark} to mark" if mark.to_mark else ""
         else:
             state = "not graded"
-            doubts.append(f"{label}: mend {register.notebook('submitted', student)}, and grade.")
+            doubts.append(f"{label}: retry, or mend {register.notebook('submitted', student)}")
         lines.append(f"  {label:{width}}  {state}{'  LATE' if entry.person.late else ''}")
         doubts += [f"{label}: {fault}" for fault in entry.faults]
     if doubts:
@@ -90,57 +133,50 @@ def summary(register: Register, marks: dict[str, Marks]) -> str:
         )
     elif marks:
         lines.append("Written answers still to mark: none. Run `eqcourse homework return`.")
+    pairs = "".join(f"\n  {pair}" for pair in alike(register))
+    lines += ["", f"Alike, which proves nothing and changes no mark:{pairs or ' nobody.'}"]
     return "\n".join(lines)
 
 
-def _settled(register: Register, student: str) -> set[str]:
-    """The names of the cells whose marks wait for nobody."""
-    with _nbgrader.gradebook(register.course) as book:
-        try:
-            work = book.find_submission_notebook(register.release.stem, register.sheet, student)
-        except MissingEntry:
-            return set()
-        return {grade.name for grade in work.grades if not grade.needs_manual_grade}
-
-
-def _keep_marks_of_unchanged_answers(register: Register, student: str, settled: set[str]) -> None:
-    """nbgrader asks for every mark again after a second grading, even where nothing changed."""
-    entry, graded = register.entries[student], register.notebook("autograded", student)
-    cells = _notebooks.named_cells(_notebooks.read(graded))
-    answers = {
-        name: digest(cell.source.encode(errors="replace"))
-        for name, cell in cells.items()
-        if cell.metadata.nbgrader.get("solution") and cell.metadata.nbgrader.get("grade")
+def _changes_to_source(register: Register) -> list[str]:
+    now = {
+        (name, (cell.source, cell.metadata.nbgrader.get("points", 0)))
+        for name, cell in _notebooks.named_cells(register.source).items()
+        if not _notebooks.is_answer(cell)
     }
-    unchanged = {name for name, _ in answers.items() & entry.answers.items()} & settled
+    if register.source is register.released or now <= _tests(register).items():
+        return []
+    return [
+        "The source has changed, but work is graded on the sheet as it was handed out. To use the "
+        f"changes, run `nbgrader generate_assignment {register.sheet} --force`, and grade."
+    ]
+
+
+def _grades(book: Gradebook, register: Register, student: str) -> list[Grade]:
+    with suppress(MissingEntry):
+        return book.find_submission_notebook(register.release.stem, register.sheet, student).grades
+    return []
+
+
+def _keep_marks_of_unchanged_answers(register: Register, student: str) -> None:
+    """nbgrader asks for every mark again after a second grading, even where nothing changed."""
+    entry = register.entries[student]
+    before = dict(entry.answers)
+    register.note_answers(student)
+    unchanged = {name for name, _ in before.items() & entry.answers.items()} & {*entry.settled}
     with _nbgrader.gradebook(register.course) as book:
-        for grade in book.find_submission_notebook(graded.stem, register.sheet, student).grades:
+        for grade in _grades(book, register, student):
             if grade.manual_score is not None and grade.name in unchanged:
                 grade.needs_manual_grade = False
             elif grade.manual_score is not None:
-                entry.faults.append(
-                    f"cell {grade.name} was marked before this grading. Mark it again"
-                )
+                entry.faults.append(f"cell {grade.name} changed after it was marked. Mark it again")
         book.db.commit()
-    entry.answers = answers
 
 
 def _hard_tasks(register: Register, marks: dict[str, Marks]) -> list[str]:
-    titles = _task_titles(register.released)
+    titles = _notebooks.task_titles(register.released)
     failures = Counter(
         title for mark in marks.values() for title in {titles.get(n, n) for n in mark.failed}
     )
     ranked = sorted(failures.items(), key=lambda pair: (-pair[1], pair[0]))
     return [f"{title} ({n} of {len(marks)})" for title, n in ranked if 2 * n > len(marks)]
-
-
-def _task_titles(sheet: NotebookNode) -> dict[str, str]:
-    """The heading under which each named cell stands."""
-    titles, title = {}, ""
-    for cell in sheet.cells:
-        if cell.cell_type == "markdown":
-            headings = re.findall(r"(?m)^#+ +(.*?)(?: \(\d+ marks?\))? *$", cell.source)
-            title = headings[-1] if headings else title
-        if name := _notebooks.cell_name(cell):
-            titles[name] = title or name
-    return titles

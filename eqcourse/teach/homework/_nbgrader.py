@@ -5,15 +5,23 @@ import os
 import sysconfig
 import warnings
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from nbgrader.api import Gradebook
 from nbgrader.converters import BaseConverter, GenerateAssignment, NbGraderException
 from nbgrader.coursedir import CourseDirectory
+from nbgrader.preprocessors import Execute
+from nbgrader.utils import rmtree
 from traitlets.config import Config, PyFileConfigLoader
 
 from course_lib.errors import InputError
-from eqcourse.teach.homework._register import CONFIG, require_course
+from eqcourse.teach.homework import grading
+from eqcourse.teach.homework._register import CONFIG, require_course, write_new
+
+_DRAFTS = ".drafts"
+# What nbgrader says on the way, or our own steps say better.
+_NOISE = "Removing", "There was an error", "Please see", "Timeout", "Interrupt", "Kernel died while"
 
 
 class _Complaints(logging.Handler):
@@ -25,7 +33,7 @@ class _Complaints(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         line = record.getMessage().strip().rpartition("\n")[2]
-        if not line.startswith(("Removing ", "There was an error processing", "Please see")):
+        if not line.startswith(_NOISE):
             self.lines.append(line)
 
 
@@ -37,9 +45,8 @@ def convert(
     log.addHandler(complaints)
     config = _config(course)
     folder = CourseDirectory(config=config, assignment_id=sheet, student_id=student)
-    # nbgrader starts `alembic` by name, so the environment must be as if activated.
-    path = os.environ.get("PATH", "")
-    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), path])
+    if step is GenerateAssignment:
+        folder.release_directory = _DRAFTS
     try:
         with warnings.catch_warnings():
             # SQLAlchemy says this of nbgrader's every new submission, which is saved all the same.
@@ -47,22 +54,36 @@ def convert(
             step(coursedir=folder, config=config, log=log, force=True, **options).start()
     except NbGraderException:
         return False, complaints.lines
-    finally:
-        os.environ["PATH"] = path
     return True, complaints.lines
 
 
 def release(course: Path, sheet: str) -> None:
-    """Make the students' copy of a sheet, and record its tests."""
+    """Record a sheet's tests, and then put the students' copy, whole, in place of any other."""
+    gradebook(course).close()
     worked, complaints = convert(GenerateAssignment, course, sheet)
     if not worked:
         raise InputError(f"nbgrader cannot release {sheet}: {' '.join(complaints)}")
+    released = course / "release" / sheet
+    if released.exists():
+        rmtree(released)
+    released.parent.mkdir(exist_ok=True)
+    (course / _DRAFTS / sheet).rename(released)
 
 
 def gradebook(course: Path) -> Gradebook:
     """The marks, for use in a `with` block."""
-    folder = CourseDirectory(config=_config(course))
-    return Gradebook(folder.db_url, folder.course_id)
+    folder, file = CourseDirectory(config=_config(course)), course.resolve() / "gradebook.db"
+    # nbgrader starts `alembic` by name, so the environment must be as if activated.
+    path = os.environ.get("PATH", "")
+    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), path])
+    try:
+        if folder.db_url == f"sqlite:///{file}" and not file.exists():
+            with TemporaryDirectory() as aside:  # nbgrader never finishes a half-made one
+                Gradebook(f"sqlite:///{aside}/new.db", folder.course_id).close()
+                write_new(file, Path(aside, "new.db").read_bytes())
+        return Gradebook(folder.db_url, folder.course_id)
+    finally:
+        os.environ["PATH"] = path
 
 
 def _config(course: Path) -> Config:
@@ -74,4 +95,9 @@ def _config(course: Path) -> Config:
     config.CourseDirectory.root = str(course.resolve())
     # Otherwise each student's kernel prints its notices on starting, above the summary.
     config.Execute.setdefault("extra_arguments", ["--IPKernelApp.log_level=ERROR"])
+    # A folder that an earlier release set up has settings without these two steps.
+    if isinstance(steps := config.Autograde.get("autograde_preprocessors"), list):
+        steps[:] = [grading.RunTasks if step is Execute else step for step in steps]
+    if isinstance(steps := config.GenerateFeedback.get("preprocessors"), list):
+        steps += [grading.ShowAsTyped] * (grading.ShowAsTyped not in steps)
     return config

@@ -31,6 +31,7 @@ class Person:
     number: str = ""  # Canvas's user, or Moodle's participant, which differs in each assignment
     identifiers: list[str] = field(default_factory=list)
     late: bool | None = None  # None where nothing says
+    draft: bool = False  # Moodle puts drafts in its zip too
     out_of: float | None = None  # the maximum grade of Moodle's assignment
     last_graded: str = "-"  # Moodle's own words, which its import wants back
 
@@ -109,6 +110,7 @@ def _person(row: dict[str, str]) -> Person | None:
         person.system, person.number = MOODLE, participant[1]
         if "status" in row:
             person.late = bool(re.search(r"(?i)\blate\b", row["status"]))
+            person.draft = row["status"].startswith("Draft")
         if most := row.get("maximumgrade"):
             if not re.fullmatch(r"\d+([.,]\d+)?", most):
                 raise InputError(

@@ -17,10 +17,14 @@ from course_lib.errors import InputError
 from eqcourse._material import holds_solutions
 from eqcourse._whole_file import write_whole
 from eqcourse.teach.homework import _notebooks
+from eqcourse.teach.homework._notebooks import as_typed
 from eqcourse.teach.homework._people import CANVAS, Person, find
 from eqcourse.teach.homework._seeds import plain_identifier
 
 CONFIG = "nbgrader_config.py"
+UNFINISHED = "unfinished"
+_LONGEST_NAME = 40  # of a student's folder, as Windows allows a path only 260 characters
+_WINDOWS_DEVICES = {"con", "prn", "aux", "nul"}  # no folder can have such a name
 
 
 @dataclass
@@ -33,6 +37,8 @@ class Entry:
     digest: str = ""  # of the file as it came, which the teacher may since have mended
     faults: list[str] = field(default_factory=list)  # met in grading
     answers: dict[str, str] = field(default_factory=dict)  # a digest of each, as last graded
+    settled: list[str] = field(default_factory=list)  # cells that had their marks before that
+    graded: str = ""  # a digest of the work and the tests, once graded whole; or UNFINISHED
 
 
 class Register:
@@ -71,6 +77,12 @@ class Register:
     def released(self) -> NotebookNode:
         return _notebooks.read(self.release)
 
+    @cached_property
+    def source(self) -> NotebookNode:
+        """The sheet with its solutions, or without if the folder has lost them."""
+        path = self.course / "source" / self.sheet / self.release.name
+        return _notebooks.read(path) if path.exists() else self.released
+
     def notebook(self, step: str, student: str) -> Path:
         """Where nbgrader keeps a student's sheet, as submitted, autograded or feedback."""
         return self.course / step / student / self.sheet / self.release.name
@@ -79,10 +91,33 @@ class Register:
         """The students whose work is filed."""
         return sorted(s for s in self.entries if self.notebook("submitted", s).is_file())
 
-    def is_graded(self, student: str) -> bool:
-        """Whether the tests have been run on the work as it now stands."""
-        work, graded = self.notebook("submitted", student), self.notebook("autograded", student)
-        return graded.exists() and graded.stat().st_mtime >= work.stat().st_mtime
+    def read(self, step: str, student: str) -> NotebookNode | None:
+        """A student's sheet, unless it is absent or damaged, or nbgrader has yet to run it."""
+        try:
+            notebook = _notebooks.read(self.notebook(step, student))
+        except (InputError, FileNotFoundError):
+            return None
+        counts = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
+        return None if step == "autograded" and counts and not any(counts) else notebook
+
+    def own_text(self, notebook: NotebookNode, cell_type: str | None = None) -> list[str]:
+        """What the student wrote, in a form that grading does not change."""
+        cells = _notebooks.own_cells(notebook, self.released)
+        return [as_typed(cell.source) for cell in cells if cell_type in (None, cell.cell_type)]
+
+    def note_answers(self, student: str) -> None:
+        """Keep a digest of what each mark was given for: an answer, or for a test all the code."""
+        entry, notebook = self.entries[student], self.read("autograded", student)
+        if notebook is None or entry.graded == UNFINISHED:
+            return
+        for name, cell in _notebooks.named_cells(notebook).items():
+            if not cell.metadata.nbgrader.get("grade"):
+                continue
+            if _notebooks.is_answer(cell):
+                text = [cell.source, *_notebooks.added_beside(cell, notebook, self.released)]
+            else:
+                text = self.own_text(notebook, "code")
+            entry.answers[name] = digest("\n".join(map(as_typed, text)).encode(errors="replace"))
 
     def enrol(self, person: Person) -> str:
         """nbgrader's name for `person`, which is made up if they are new."""
@@ -95,10 +130,10 @@ class Register:
                 if not numbers_differ and self._listed(entry.person) is listed:
                     return student
         # nbgrader puts the name unquoted into paths, file patterns and its CSV.
-        name = re.sub(r"[^\w.@-]+", "_", person.name)[:60].strip("_.@-") or "student"
+        name = re.sub(r"[^\w.@-]+", "_", person.name)[:_LONGEST_NAME].strip("_.@-") or "student"
         if person.system == CANVAS and name != person.number:
             name = f"{name}_{person.number}"
-        taken = {student.casefold() for student in self.entries}
+        taken = {student.casefold() for student in self.entries} | _WINDOWS_DEVICES
         names = (name if n == 1 else f"{name}_{n}" for n in count(1))
         student = next(name for name in names if name.casefold() not in taken)
         self.entries[student] = Entry(person)
@@ -124,21 +159,24 @@ class Register:
         remarks, users = [], defaultdict(list)
         for student in self.submitted():
             label, path = self.label(student), self.notebook("submitted", student)
-            try:
-                notebook = _notebooks.read(path)
-            except InputError as error:
-                remarks.append(str(error))
+            if (notebook := self.read("submitted", student)) is None:
+                remarks.append(f"{path} is not a notebook that can be read.")
                 continue
             if holds_solutions(path.read_bytes()):
                 remarks.append(f"{label} handed in the markers of our solutions or hidden tests.")
+            if self.entries[student].person.draft:
+                remarks.append(f"{label} left a draft in Moodle, and did not submit it.")
             if edition := _notebooks.edition_remark(notebook, self.released):
                 remarks.append(f"{label} {edition}.")
             if self.class_list and not self._listed(self.entries[student].person):
                 remarks.append(f"{label} is not on the class list, or is on it twice.")
-            if typed := _notebooks.typed_identifier(notebook):
+            if typed := _notebooks.own_identifier(notebook, self.released):
                 users[plain_identifier(typed)].append(label)
             else:
-                remarks.append(f"{label} typed no identifier, and gets the data of {student!r}.")
+                remarks.append(
+                    f"{label} typed no identifier, or left the placeholder, and gets the data of "
+                    f"{student!r}. Their written answers may quote other numbers."
+                )
         for typed, labels in users.items():
             if len(labels) > 1:
                 remarks.append(f"{' and '.join(labels)} typed one identifier, {typed!r}.")
@@ -174,6 +212,8 @@ def locked(course: Path) -> Iterator[None]:
     """Keep other commands out of a folder. The system frees the lock if this process dies."""
     from filelock import FileLock, Timeout
 
+    if not (course / "release").is_dir():
+        require_course(course)
     try:
         held = FileLock(course / ".lock").acquire(blocking=False)
     except Timeout:

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,11 @@ from eqcourse.teach.homework import _feedback, _nbgrader, _notebooks
 from eqcourse.teach.homework._marks import Marks, read_marks
 from eqcourse.teach.homework._people import CANVAS, MOODLE
 from eqcourse.teach.homework._register import Register, write_new
+
+MOODLE_ADVICE = (
+    'In Moodle, set your language to English, and tick "Allow updating records that have been '
+    'modified more recently" as you upload the marks. Otherwise it may ignore them.'
+)
 
 
 def hand_back(register: Register, unfinished: bool = False) -> tuple[list[Path], list[str]]:
@@ -35,21 +41,22 @@ def hand_back(register: Register, unfinished: bool = False) -> tuple[list[Path],
             placed = entry.person.system != CANVAS or entry.person.number.isdigit()
             by_system[entry.person.system if placed else ""][student] = mark
 
-    written = []
+    files = {}
     for system, ready in by_system.items():
         stem = "_".join(filter(None, [register.sheet, system.lower()]))
-        rows = {CANVAS: _canvas_rows, MOODLE: _moodle_rows}.get(system, _plain_rows)(
-            register, ready
-        )
-        files = {
-            # Excel needs the byte-order mark to show accents, and both systems pass over it.
-            f"{stem}_marks.csv": csv_text([*map(text_cell, r)] for r in rows).encode("utf-8-sig"),
-            f"{stem}_feedback.zip": _feedback_zip(register, ready, system),
-        }
-        for name, content in files.items():
-            written.append(register.course / "returned" / name)
-            write_new(written[-1], content)
-    return written, held_back
+        rows = {CANVAS: _canvas_rows, MOODLE: _moodle_rows}.get(system, _plain_rows)
+        table = csv_text([*map(text_cell, row)] for row in rows(register, ready))
+        files[f"{stem}_feedback.zip"] = _feedback_zip(register, ready, system)
+        # Excel needs the byte-order mark to show accents, and both systems pass over it.
+        files[f"{stem}_marks.csv"] = table.encode("utf-8-sig")
+
+    # Old marks go first and new ones come last, so any marks file has its own feedback beside it.
+    folder = register.course / "returned"
+    for kind, system in product(["marks.csv", "feedback.zip"], ["", "canvas_", "moodle_"]):
+        (folder / f"{register.sheet}_{system}{kind}").unlink(missing_ok=True)
+    for name, content in files.items():
+        write_new(folder / name, content)
+    return [folder / name for name in files], held_back
 
 
 def _canvas_rows(register: Register, marks: dict[str, Marks]) -> list[list[str]]:
@@ -95,21 +102,27 @@ def _number(value: float) -> str:
 def _feedback_zip(register: Register, marks: dict[str, Marks], system: str) -> bytes:
     # Canvas gives a returned file the name of the one handed in, so there it must be a notebook.
     options: dict[str, Any] = {"exporter_class": NotebookExporter} if system == CANVAS else {}
+    suffix = ".ipynb" if system == CANVAS else ".html"
+    pages = {
+        student: register.notebook("feedback", student).with_suffix(suffix) for student in marks
+    }
+    for page in pages.values():
+        page.unlink(missing_ok=True)  # or a failure would pass off the last run's as new
+    titles = _notebooks.task_titles(register.released)
     _, complaints = _nbgrader.convert(GenerateFeedback, register.course, register.sheet, **options)
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         for student, mark in marks.items():
-            entry, made = register.entries[student], register.notebook("feedback", student)
-            made = made if system == CANVAS else made.with_suffix(".html")
+            entry, made = register.entries[student], pages[student]
             if not made.exists():
                 raise InputError(f"nbgrader made no feedback for {student}: {' '.join(complaints)}")
             headline = f"Your marks: {mark.score:g} / {mark.out_of:g}."
             headline += " Handed in late." if entry.person.late else ""
             headline += f" Answers not yet marked: {mark.to_mark}." if mark.to_mark else ""
             if system == CANVAS:
-                content = _feedback.marked_notebook(_notebooks.read(made), headline)
+                content = _feedback.marked_notebook(_notebooks.read(made), headline, titles)
             else:
-                content = _feedback.offline_page(made.read_text(encoding="utf-8"), headline)
+                content = _feedback.offline_page(made.read_text(encoding="utf-8"), headline, titles)
             archive.writestr(_name_in_zip(register, student, system), content)
     return stream.getvalue()
 

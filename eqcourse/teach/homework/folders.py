@@ -2,19 +2,24 @@
 
 import warnings
 from collections import Counter, defaultdict
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
+
+from nbformat import NotebookNode
 
 from course_lib.errors import CourseWarning, InputError
 from eqcourse.teach.homework import _inbox, _notebooks
 from eqcourse.teach.homework._inbox import Item
 from eqcourse.teach.homework._notebooks import cell_name
 from eqcourse.teach.homework._people import CANVAS, MOODLE, Person, find, read_class_list
-from eqcourse.teach.homework._register import CONFIG, Register, digest, require_course, write_new
+from eqcourse.teach.homework._register import CONFIG, Register, digest, locked, write_new
 
 __all__ = ["cell_name", "collect", "set_up"]
+
+_LONGEST_FOLDER = 110  # the longest path inside it has 140 characters, and Windows allows 260
 
 
 class _Work(NamedTuple):
@@ -31,6 +36,8 @@ def set_up(course: Path, homework: Path) -> list[Path]:
             f"{homework} has no {CONFIG} and source folder. An installed course holds no "
             "solutions: give --from the notebooks/homework folder of the repository."
         )
+    if len(str(course.resolve())) > _LONGEST_FOLDER:
+        _warn(f"{course} is too deep for Windows, whose paths end at 260 characters.")
     added = []
     for original in homework / CONFIG, *sources:
         copy = course / original.relative_to(homework)
@@ -38,7 +45,7 @@ def set_up(course: Path, homework: Path) -> list[Path]:
             write_new(copy, original.read_bytes())
             added.append(copy)
         elif copy.read_bytes() != original.read_bytes():
-            warnings.warn(f"{copy} differs from ours, and is kept.", CourseWarning, stacklevel=2)
+            _warn(f"{copy} differs from ours, and is kept.")
     return added
 
 
@@ -50,13 +57,17 @@ def collect(inbox: Path, course: Path, roster: Path | None = None) -> tuple[list
     message for each thing that was left out.
     """
     class_list = read_class_list(roster) if roster else []
-    sheets = _sheets(course)
-    with _inbox.opened(inbox) as items:
+    with locked(course), _inbox.opened(inbox) as items:
         if not items:
             raise InputError(f"{inbox} holds no files.")
-        by_sheet, left_out = _sort(items, sheets)
-    left_out += _remove_strays(by_sheet)
+        return _collect(items, course, class_list)
 
+
+def _collect(
+    items: list[Item], course: Path, class_list: list[Person]
+) -> tuple[list[Path], list[str]]:
+    by_sheet, left_out = _sort(items, _sheets(course))
+    left_out += _remove_strays(by_sheet)
     added = []
     for sheet, works in sorted(by_sheet.items()):
         if not any(course.glob(f"release/{sheet}/*.ipynb")):
@@ -71,36 +82,33 @@ def collect(inbox: Path, course: Path, roster: Path | None = None) -> tuple[list
         for item in items:  # so that a student who sent nothing of use is not forgotten
             if item.sender:
                 register.enrol(_as_listed(item.sender, register))
-        try:
-            for student, versions in by_student.items():
-                try:
-                    added += _file(register, student, versions, list_is_new=bool(class_list))
-                except InputError as error:
-                    left_out.append(str(error))
-        finally:
+        register.save()  # first, so that a run that is killed leaves no folder without its owner
+        for student, versions in by_student.items():
+            try:
+                added += _file(register, student, versions, list_is_new=bool(class_list))
+            except InputError as error:
+                left_out.append(str(error))
             register.save()
         for remark in register.remarks():
             _warn(f"{sheet}: {remark}")
         people = [register.entries[student].person for student in by_student]
         if any(person.system == MOODLE and person.late is None for person in people):
-            _warn("Moodle's zip does not say who was late. Give its grading worksheet as --roster.")
+            _warn("Moodle's zip holds drafts and late work too. Give its worksheet as --roster.")
     return added, left_out
 
 
-def _sheets(course: Path) -> dict[str, set[str]]:
-    """The names of each sheet's cells: as released, or else as in its source."""
+def _sheets(course: Path) -> dict[str, NotebookNode]:
+    """Each sheet as released, or else its source."""
     paths = [*course.glob("source/*/*.ipynb"), *course.glob("release/*/*.ipynb")]
-    if not paths:
-        require_course(course)
     latest = {path.parent.name: path for path in paths}
-    return {sheet: {*_notebooks.named_cells(_notebooks.read(p))} for sheet, p in latest.items()}
+    return {sheet: _notebooks.read(path) for sheet, path in latest.items()}
 
 
 def _sort(
-    items: list[Item], sheets: dict[str, set[str]]
+    items: list[Item], sheets: dict[str, NotebookNode]
 ) -> tuple[dict[str, list[_Work]], list[str]]:
-    """The work on each sheet, and a message for each file that is none."""
-    by_sheet, left_out = defaultdict(list), []
+    """The work on each sheet, and a message for each file that is none and comes with none."""
+    by_sheet, refused = defaultdict(list), []
     for item in items:
         try:
             name, content = str(item.path), item.read()
@@ -108,8 +116,20 @@ def _sort(
             sender = item.sender or _inbox.named_by_hand(item.path, sheet)
             by_sheet[sheet].append(_Work(item, sender, content))
         except (InputError, OSError) as error:
-            left_out.append(str(error))
+            refused.append((item, str(error)))
+    left_out = []
+    for item, reason in refused:
+        if ".ipynb" not in item.path.name and any(_comes_with(item, *s) for s in by_sheet.items()):
+            _warn(f"{item.path} came with a notebook, which is collected. It is not graded itself.")
+        else:
+            left_out.append(reason)
     return by_sheet, left_out
+
+
+def _comes_with(item: Item, sheet: str, works: list[_Work]) -> bool:
+    with suppress(InputError):
+        return (item.sender or _inbox.named_by_hand(item.path, sheet)) in [w.sender for w in works]
+    return False
 
 
 def _remove_strays(by_sheet: dict[str, list[_Work]]) -> list[str]:
@@ -150,8 +170,8 @@ def _file(register: Register, student: str, works: list[_Work], list_is_new: boo
     for other in others:
         if other.item.version in (0, latest.item.version):
             raise InputError(
-                f"{latest.item.path} and {other.item.path} are one student's {register.sheet}, "
-                "and nothing says which is later. Keep one in a folder, and collect that."
+                f"{latest.item.path} and {other.item.path} are two copies of one student's "
+                f"{register.sheet}, and nothing says which counts. Collect one in a folder alone."
             )
     for other in others:
         _warn(f"{other.item.path} is passed over for the later {latest.item.path}.")
@@ -174,9 +194,9 @@ def _file(register: Register, student: str, works: list[_Work], list_is_new: boo
 
     person = _as_listed(latest.sender, register)
     if person.system == MOODLE and not list_is_new:  # an old worksheet is silent on new work
-        person = replace(
-            person, late=entry.person.late if not is_new else entry.person.late or None
-        )
+        same = digest(latest.content) == entry.digest
+        late = entry.person.late if same else entry.person.late or None
+        person = replace(person, late=late, draft=same and entry.person.draft)
     if is_new or latest.item.version >= entry.version:
         entry.person, entry.file, entry.version = person, latest.item.path.name, latest.item.version
         entry.digest = digest(latest.content)
@@ -189,6 +209,8 @@ def _set_aside(register: Register, student: str) -> Path:
     """Move a submission, and all that was made from it, to where nbgrader does not look."""
     folders = (register.course / "superseded" / student / register.sheet / str(n) for n in count(1))
     kept = next(folder for folder in folders if not folder.exists())
+    register.note_answers(student)
+    register.save()
     kept.mkdir(parents=True)
     for step in "feedback", "autograded", "submitted":
         if (folder := register.notebook(step, student).parent).exists():

@@ -2,18 +2,22 @@
 
 from copy import deepcopy
 from pathlib import Path
-from typing import Any
 
-import nbformat
 from nbformat import NotebookNode
 from nbgrader import utils
 from nbgrader.api import Gradebook
 from nbgrader.preprocessors import ClearHiddenTests, NbGraderPreprocessor
 
-from eqcourse.teach.homework._notebooks import cell_name, same_edition, typed_identifier
+from eqcourse.teach.homework import _notebooks
+from eqcourse.teach.homework._execute import STOPPED, Resources
+from eqcourse.teach.homework._execute import RunTasks as RunTasks
+from eqcourse.teach.homework._notebooks import cell_name, same_edition
 
-Resources = dict[str, Any]
-_LOST = "*This cell was deleted and has been put back. Look for the answer in a cell nearby.*"
+
+def _released(step: NbGraderPreprocessor, resources: Resources) -> NotebookNode:
+    about, course = resources["nbgrader"], step.parent.parent.coursedir
+    folder = course.format_path(course.release_directory, ".", about["assignment"])
+    return _notebooks.read(Path(folder, about["notebook"] + ".ipynb"))
 
 
 class RestoreCells(NbGraderPreprocessor):
@@ -24,10 +28,8 @@ class RestoreCells(NbGraderPreprocessor):
     """
 
     def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
-        about, course = resources["nbgrader"], self.parent.parent.coursedir
-        folder = course.format_path(course.release_directory, ".", about["assignment"])
-        sheet = nbformat.read(Path(folder, about["notebook"] + ".ipynb"), as_version=4)
-        released = {cell_name(cell): cell for cell in sheet.cells if cell_name(cell)}
+        about, sheet = resources["nbgrader"], _released(self, resources)
+        released = _notebooks.named_cells(sheet)
         for cell in nb.cells:
             if cell_name(cell) not in released:
                 cell.metadata.pop("nbgrader", None)
@@ -49,10 +51,27 @@ class RestoreCells(NbGraderPreprocessor):
             kept.source = locked.get(name, kept.source)
             place = 1 + next(i for i, cell in enumerate(nb.cells) if cell is kept)
 
+        for name, cell in _notebooks.named_cells(nb).items():
+            blank = cell.source == released[name].source and _is_marked_by_hand(cell)
+            if blank and _notebooks.added_beside(cell, nb, sheet):
+                cell.source = _notebooks.BESIDE  # no longer the blank, so it waits for a marker
+                self.log.warning("%s: cell %s is answered in a new cell", about["student"], name)
+        _show_as_typed(nb, sheet)
+
         nb.nbformat_minor = sheet.nbformat_minor
         for number, cell in enumerate(nb.cells):
             cell.id = f"cell-{number}"
         return nb, resources
+
+
+def _is_marked_by_hand(cell: NotebookNode) -> bool:
+    return bool(utils.is_grade(cell) and utils.is_solution(cell))
+
+
+def _show_as_typed(nb: NotebookNode, sheet: NotebookNode) -> None:
+    for cell in _notebooks.own_cells(nb, sheet):
+        if cell.cell_type == "markdown":
+            cell.source = _notebooks.as_typed(cell.source)
 
 
 def _is_edited(cell: NotebookNode, original: NotebookNode) -> bool:
@@ -75,8 +94,8 @@ def _keep_one(nb: NotebookNode, copies: list[NotebookNode], original: NotebookNo
 def _put_back(nb: NotebookNode, place: int, original: NotebookNode) -> NotebookNode:
     """Insert a blank before any cells that the student added at `place`, and a test after them."""
     cell = deepcopy(original)
-    if utils.is_grade(cell) and utils.is_solution(cell):
-        cell.source = _LOST  # no longer the blank, so it waits for a marker
+    if _is_marked_by_hand(cell):
+        cell.source = _notebooks.LOST  # no longer the blank, so it waits for a marker
     elif utils.is_grade(cell):
         while place < len(nb.cells) and not cell_name(nb.cells[place]):
             place += 1
@@ -88,7 +107,8 @@ class SetIdentifier(NbGraderPreprocessor):
     """Make the sheet's own cells use the identifier that was typed, or else the student's name."""
 
     def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
-        self._identifier = typed_identifier(nb) or resources["nbgrader"]["student"]
+        typed = _notebooks.own_identifier(nb, _released(self, resources))
+        self._identifier = typed or resources["nbgrader"]["student"]
         return super().preprocess(nb, resources)
 
     def preprocess_cell(
@@ -100,7 +120,7 @@ class SetIdentifier(NbGraderPreprocessor):
 
 
 class ReviewOutput(NbGraderPreprocessor):
-    """Report a cell that ran out of time, and keep a mere warning from failing a test."""
+    """Report a cell that was stopped, and keep a mere warning from failing a test."""
 
     def preprocess_cell(
         self, cell: NotebookNode, resources: Resources, index: int
@@ -108,10 +128,21 @@ class ReviewOutput(NbGraderPreprocessor):
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
                 output.name = "stdout"
-            if output.get("ename") == "CellTimeoutError":
+            if fault := STOPPED.get(output.get("ename")):
                 student = resources["nbgrader"]["student"]
-                self.log.warning("%s: cell %s ran out of time", student, cell_name(cell) or index)
+                self.log.warning("%s: cell %s %s", student, cell_name(cell) or index, fault)
         return cell, resources
+
+
+class ShowAsTyped(NbGraderPreprocessor):
+    """Keep a "<" in an answer or a marker's comment from being taken for HTML in the feedback."""
+
+    def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
+        _show_as_typed(nb, _released(self, resources))
+        for about in (cell.metadata.get("nbgrader", {}) for cell in nb.cells):
+            if about.get("comment"):
+                about["comment"] = _notebooks.as_typed(about["comment"])
+        return nb, resources
 
 
 class RemoveHiddenTests(ClearHiddenTests):
