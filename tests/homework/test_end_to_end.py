@@ -1,7 +1,6 @@
 """A changed sheet is bundled, solved in a fresh folder, graded through a kill, and returned."""
 
 import csv
-import os
 import subprocess
 import sys
 import time
@@ -59,9 +58,7 @@ def test_a_changed_sheet_goes_out_and_the_right_marks_come_back(tmp_path, monkey
     assert main(["homework", "collect", str(inbox)]) == 0
 
     command = [sys.executable, "-m", "course_lib", "homework", "grade"]
-    with subprocess.Popen(
-        command, env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    ) as run:
+    with subprocess.Popen(command) as run:
         while run.poll() is None and not any(grading.glob("autograded/bob/*/*.ipynb")):
             time.sleep(0.02)
         run.kill()
