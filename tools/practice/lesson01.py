@@ -1,9 +1,10 @@
 """Lesson 01: the three stations of its example, and a mine collapse with one bad S pick."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 
-def _table(x, y, source, speeds, errors):
+def _table(x: list, y: list, source: tuple, speeds: tuple, errors: ArrayLike) -> str:
     distance = np.hypot(np.subtract(x, source[0]), np.subtract(y, source[1]))
     times = source[2] + distance[:, None] / speeds + errors
     rows = zip("ABCDEF", x, y, *times.T, strict=False)
