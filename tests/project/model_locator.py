@@ -1,4 +1,4 @@
-"""A model answer to lesson 11. Every function but the last is a lesson's worked solution."""
+"""An answer to lesson 11 as the second edition wrote it. Such files must go on passing."""
 # ruff: noqa: B007, B905
 
 import numpy as np

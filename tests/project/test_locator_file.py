@@ -61,7 +61,7 @@ def test_the_file_holds_passed_work_names_the_stand_ins_and_runs_without_the_cou
     assert "`locate`, `predict`, `derivatives`" in said() and "least_squares" not in said()
     script = """
 import sys
-sys.modules["course_lib"] = None
+sys.modules["course_lib"] = sys.modules["eqcourse"] = None
 from my_locator import *
 at, v = np.array([[9.0, 0, 0], [0, 9, 0], [-9, 0, 0], [0, -9, 0], [1, 1, 0]]), np.full(5, 6.0)
 forward = lambda m: (predict(m, at, v), derivatives(m, at, v))

@@ -1,19 +1,17 @@
-"""Each rung separates, for its stated reason; and the model locator passes everything."""
+"""Each rung separates, for its stated reason; and a second-edition file passes everything."""
 
-import ast
 import csv
 import re
 import sys
 from pathlib import Path
 from unittest import mock
 
-import nbformat
 import numpy as np
 import pytest
 from pyproj import Geod
 
 from course_lib import InputError
-from course_lib.solvers.geiger import least_squares_step, locate, weighted_step
+from course_lib.solvers.geiger import least_squares_step, locate, robust_step, weighted_step
 from course_lib.solvers.monte_carlo import search_at_random
 from course_lib.solvers.svd import damped_step
 from eqcourse.lessons import project
@@ -23,7 +21,6 @@ from eqcourse.locator.files import read_events, read_model
 from eqcourse.locator.geiger import geiger
 
 MODEL = Path(__file__).with_name("model_locator.py")
-NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 
 
 def plain(times, sigma, forward, low, high):
@@ -56,6 +53,19 @@ def with_errors(scale=1.0, weighted=True):
         return m, scale**2 * np.linalg.inv(A.T @ A)
 
     return locator
+
+
+def with_covariance(change):
+    def locator(times, sigma, *rest):
+        m, C = with_errors()(times, sigma, *rest)
+        return m, change(C, sigma)
+
+    return locator
+
+
+def with_error(C, unknown, error):
+    C[unknown, unknown] = error**2
+    return C
 
 
 def missed(ladder, rung):
@@ -95,7 +105,7 @@ def test_the_plain_loop_passes_two_rungs_and_fails_each_other_for_its_reason(see
 
         assert np.hypot(*(plain(times[case.sound], sigma, sound, low, high) - case.truth)[:2]) < 1
 
-    for rung, words in {3: "03", 4: "05", 5: "05", 6: "08b", 7: "no covariance.*07"}.items():
+    for rung, words in {3: "03", 4: "05", 5: "05", 6: "Cauchy", 7: "no covariance.*07"}.items():
         assert re.search(words, ladder.results[rung].verdict.message, re.S)
 
 
@@ -112,10 +122,62 @@ def test_each_lesson_mends_its_own_rungs_and_not_the_later_ones():
         (with_errors(scale=1.6), "too large"),
         (with_errors(weighted=False), "too small"),
         (lambda *p: (plain(*p), -np.eye(4)), "hold 0%"),
+        (with_covariance(lambda C, sigma: 0.11**2 * np.eye(4)), "Not yet"),
+        (with_covariance(lambda C, sigma: 0.09**2 * np.eye(4)), "own G and σ"),
+        (with_covariance(lambda C, sigma: (5 * sigma.min()) ** 2 * np.eye(4)), "own G and σ"),
+        (with_covariance(lambda C, sigma: with_error(C, 2, 0.0001)), "in depth hold 0%"),
+        (with_covariance(lambda C, sigma: with_error(C, 2, 10.0)), "in depth hold 100%"),
+        (with_covariance(lambda C, sigma: with_error(C, 3, 1e-6)), "in origin time hold 0%"),
     ],
 )
 def test_only_honest_ellipses_pass(locator, words):
     assert words in project.climb(locator, 0, rungs=7).results[7].verdict.message
+
+
+def overdamped(times, sigma, forward, low, high):
+    return locate(times, forward, (low + high) / 2, lambda G, r: damped_step(G, r, 30))[-1]
+
+
+def clipped(times, sigma, forward, low, high):
+    m = np.clip(plain(times, sigma, forward, low, high), low, high)
+    m[2] = low[2]
+    return locate(times, forward, m, gently)[-1]
+
+
+def one_short_search(times, sigma, forward, low, high):
+    def misfit(trials):
+        return np.array([np.var(times - forward(m)[0]) for m in trials])
+
+    start = search_at_random(misfit, low, high, 15, np.random.default_rng(0))
+    return locate(times, forward, start, gently)[-1]
+
+
+def robust_in_the_air(times, sigma, forward, low, high):
+    start = (low + high) / 2 * [1, 1, -1, 1]
+    return locate(times, forward, start, lambda G, r: robust_step(G, r, sigma))[-1]
+
+
+@pytest.mark.parametrize(
+    ("locator", "rung", "words"),
+    [
+        (overdamped, 2, "stops short"),
+        (overdamped, 3, "stops short"),
+        (clipped, 2, "a little inside the box"),
+        (one_short_search, 5, "wrong valley"),
+        (robust_in_the_air, 6, "depth leaves the box"),
+        (with_errors(scale=0.6), 7, "the fit that you made"),
+    ],
+)
+def test_advice_that_has_been_followed_gives_way_to_the_symptom(locator, rung, words):
+    result = project.climb(locator, 0, rung).results[rung]
+    assert words in result.verdict.message and result.rung.advice not in result.verdict.message
+
+
+def test_the_courses_own_robust_step_survives_a_blunder():
+    def robust(times, sigma, forward, low, high):
+        return locate(times, forward, (low + high) / 2, lambda G, r: robust_step(G, r, sigma))[-1]
+
+    assert all(project.climb(robust, seed, 6).passed for seed in range(20))
 
 
 @pytest.mark.parametrize("error", [[0, 0, 3, 0], [0, 0, 0, 1], [2, 0, 0, 0]])
@@ -194,27 +256,6 @@ def test_a_problem_made_from_picks_has_the_answer_of_the_library(depth):
     expected = geiger(picks, unterhaching.MODEL, fix_depth=depth).m
     assert m == pytest.approx(expected if depth is None else expected[[0, 1, 3]], abs=0.005)
     assert np.all((posed.low < m) & (m < posed.high))
-
-
-def functions(source):
-    found = [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
-    return {
-        f.name: [ast.dump(s) for s in [f.args, *f.body[bool(ast.get_docstring(f)) :]]]
-        for f in found
-    }
-
-
-def test_the_model_locator_is_short_and_made_of_worked_solutions():
-    solutions = {}
-    for path in NOTEBOOKS.glob("*.ipynb"):
-        for cell in nbformat.read(path, as_version=4).cells:
-            if "solution" in cell.metadata.get("tags", []):
-                solutions |= functions(re.search(r"```python\n(.*?)```", cell.source, re.S)[1])
-    source = MODEL.read_text(encoding="utf-8")
-    parts = functions(source)
-    del parts["my_locator"]
-    assert parts == {name: solutions[name] for name in parts}
-    assert len(source.splitlines()) <= 110 and "course_lib" not in source
 
 
 def test_the_model_locator_passes_every_rung():

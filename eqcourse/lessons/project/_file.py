@@ -15,6 +15,7 @@ from eqcourse.lessons.checks._builds import builds
 from eqcourse.lessons.checks._recall import saved
 from eqcourse.lessons.checks._use import InUse, say
 from eqcourse.lessons.checks.base import Verdict
+from eqcourse.lessons.project import _terminal
 from eqcourse.lessons.project._problem import Locator
 
 _ALLOWED = {"numpy", "scipy", *sys.stdlib_module_names}
@@ -23,15 +24,18 @@ _HEADING = '''"""My earthquake locator: my_locator(times, sigma, forward, low, h
 
 forward(m) returns the predicted times and G. In uniform rock, that is
 predict(m, positions, speeds), derivatives(m, positions, speeds). Units are km and s.
+To use this file from a terminal: python my_locator.py --help
 """
 '''
+_DIVIDER = "# The rest is the course's. It reads a CSV file, and calls my_locator.\n"
+_MAIN = 'if __name__ == "__main__":\n    _run_from_terminal(my_locator, predict, derivatives)'
 
 
 def write(locator: Locator, path: str | PathLike[str] = "my_locator.py") -> None:
     """Write `locator`, every function that it calls, and `predict` and `derivatives` to `path`.
 
-    The file needs only NumPy and SciPy. A comment says whose each built function is. A file that
-    is already there is left as it is.
+    The file needs only NumPy and SciPy, and runs from a terminal on a CSV file. A comment says
+    whose each built function is. A file that is already there is left as it is.
     """
     if not inspect.isfunction(locator):
         raise InputError("Give your locator itself: its name, with no brackets after it.")
@@ -69,9 +73,11 @@ class _Parts:
         self._builds_wanted: list[str] = []
 
     def text(self) -> str:
-        top = [_HEADING, "\n".join(sorted(self.imports)), "\n".join(self.constants)]
+        opening, command_line = inspect.getsource(_terminal).split("\n\n\n", maxsplit=1)
+        imports = self.imports | {line for line in opening.splitlines()[1:] if line}
+        top = [_HEADING, "\n".join(sorted(imports)), "\n".join(self.constants)]
         head = "\n\n".join(part.strip() for part in top if part)
-        return "\n\n\n".join([head, *self.functions]) + "\n"
+        return "\n\n\n".join([head, *self.functions, _DIVIDER + command_line.strip(), _MAIN]) + "\n"
 
     def finish(self) -> None:
         """Add the builds that were reached only through the course's own functions."""

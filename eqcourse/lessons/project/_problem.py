@@ -3,7 +3,8 @@
 import contextlib
 import runpy
 import warnings
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,6 +25,7 @@ Locator = Callable[..., Any]
 LocatorOrFile = Locator | str | PathLike[str]
 
 LIMIT_S = 5.0  # for one earthquake: time for about 100,000 forward problems in uniform rock
+_TRIALS_KEPT = 1000  # enough to reach back from a polish to the search before it
 _USUAL_SIGMA_S = 0.1  # for picks that state no uncertainty
 
 
@@ -35,6 +37,15 @@ class Problem(NamedTuple):
     forward: Forward
     low: FloatArray
     high: FloatArray
+
+
+class Case(NamedTuple):
+    """A problem, and what the locator is not told. `sound` is False for a pick with a blunder."""
+
+    problem: Problem
+    truth: FloatArray
+    stations: FloatArray
+    sound: np.ndarray
 
 
 def problem(
@@ -82,12 +93,14 @@ class Reply(NamedTuple):
     """What a locator made of one problem. With no answer, `m` is NaN and `fault` says why.
 
     `hopeless` marks a fault of the program, which another earthquake would only repeat.
+    `trials` are the last places that it gave to `forward`.
     """
 
     m: FloatArray
     covariance: FloatArray | None = None
     fault: str = ""
     hopeless: bool = False
+    trials: Sequence[FloatArray] = ()
 
 
 def as_function(locator: LocatorOrFile) -> Locator:
@@ -107,6 +120,19 @@ def as_function(locator: LocatorOrFile) -> Locator:
 
 def ask(locator: Locator, posed: Problem, seconds: float) -> Reply:
     """Run `locator` on copies of the arrays of `posed`, in silence, for `seconds` at most."""
+    trials: deque[FloatArray] = deque(maxlen=_TRIALS_KEPT)
+
+    def forward(m: FloatArray) -> tuple[FloatArray, FloatArray]:
+        result = posed.forward(m)
+        if np.shape(m) == posed.low.shape:
+            trials.append(np.array(m, dtype=float))
+        return result
+
+    reply = _call(locator, posed._replace(forward=forward), seconds)
+    return reply._replace(trials=list(trials))
+
+
+def _call(locator: Locator, posed: Problem, seconds: float) -> Reply:
     arguments = [part if callable(part) else part.copy() for part in posed]
     nothing = np.full(len(posed.low), np.nan)
     try:

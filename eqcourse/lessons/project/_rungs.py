@@ -1,5 +1,6 @@
 """The rungs of the ladder: how each draws its synthetic earthquakes, and what counts as found."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,23 +12,17 @@ from numpy.random import Generator
 from course_lib._arrays import FloatArray
 from course_lib.solvers.geiger import derivatives, predict
 from eqcourse.lessons.checks.base import Verdict
-from eqcourse.lessons.project._problem import LIMIT_S, Locator, Problem, Reply, ask, at_depth
+from eqcourse.lessons.project import _diagnosis
+from eqcourse.lessons.project._problem import LIMIT_S, Case, Locator, Problem, Reply, ask, at_depth
 
+_HABIT = 0.25  # a locator that does a thing on this share of the earthquakes knows how to
 _VP, _VS = 6.0, 3.5
 _DEEPEST_KM = 24.0
 _WORST_FIT = 3.0  # RMS of residual / σ. The truth has about 1
 # The share of truths that each ellipse may hold. For 200 earthquakes, these limits lie over four
 # standard deviations from an honest count. The small ellipse catches errors that are too large.
 COVERAGE = {0.5: (0.35, 0.65), 0.95: (0.88, 1.0)}
-
-
-class Case(NamedTuple):
-    """A problem, and what the locator is not told. `sound` is False for a pick with a blunder."""
-
-    problem: Problem
-    truth: FloatArray
-    stations: FloatArray
-    sound: np.ndarray
+_ONE_SIGMA, _ONE_SIGMA_LIMITS = 0.68, (0.48, 0.88)  # likewise for a standard error, and 100 of them
 
 
 def _around(rng: Generator, distance: float) -> FloatArray:
@@ -115,7 +110,7 @@ def _blunder(rng: Generator) -> Case:
 
 def _uneven(rng: Generator) -> Case:
     """Good picks and poor ones, from the edge of the network: ellipses of many sizes and tilts."""
-    sigma = rng.uniform(0.01, 0.04) * rng.permutation(np.repeat([1, 5], 8))
+    sigma = 0.05 * 10 ** -rng.random() * rng.permutation(np.repeat([1, 5], 8))
     return _case(rng, _network(rng), _around(rng, 20), sigma)
 
 
@@ -166,28 +161,53 @@ class Result:
 
     @cached_property
     def verdict(self) -> Verdict:
-        """Whether the rung is passed and, if not, where to go back to."""
+        """Whether the rung is passed and, if not, what to try next."""
         rung, last = self.rung, self.attempts[-1].reply
         if last.hopeless:
-            return Verdict(False, f"Not yet. {last.fault}\n{rung.advice}")
+            return Verdict(False, f"Not yet. {last.fault}")
         if self.found < rung.needed:
-            return Verdict(False, f"Not yet. {rung.advice}")
-        for confidence, (least, most) in COVERAGE.items() if rung.ellipses else ():
-            if not least <= (held := self.held(confidence)) <= most:
-                size = "small" if held < least else "large"
-                fault = f"The {confidence:.0%} ellipses hold {held:.0%} of the truths: too {size}."
-                return Verdict(False, f"Not yet. {fault}\n{rung.advice}")
+            with np.errstate(all="ignore"):
+                return Verdict(False, f"Not yet. {self._advice()}")
+        if rung.ellipses and (fault := self._dishonesty()):
+            return Verdict(False, f"Not yet. {fault}")
         return Verdict(True, "Passed.")
+
+    def _advice(self) -> str:
+        """The rung's own advice or, once that has been followed, the commonest symptom's."""
+        rung = self.rung
+        if np.mean([rung.followed(case, reply) for case, reply, _ in self.attempts]) < _HABIT:
+            return rung.advice
+        missed = [attempt for attempt in self.attempts if attempt.fault]
+        return Counter(rung.symptom(a.case, a.reply) for a in missed).most_common(1)[0][0]
+
+    def _dishonesty(self) -> str:
+        """Which errors hold the truth too seldom or too often, or "" if none do."""
+        shares = _diagnosis.shares_held([(case, reply) for case, reply, _ in self.attempts])
+        if len({share < _ONE_SIGMA for share in shares.values()}) == 1:
+            advice = "Lesson 07: C must describe the fit that you made, with the same σ in both."
+        else:
+            advice = "Lesson 07: the whole of C must come from this earthquake's own G and σ."
+        counts = [(f"The {c:.0%} ellipses", self.held(c), *COVERAGE[c]) for c in COVERAGE]
+        counts += [(name, share, *_ONE_SIGMA_LIMITS) for name, share in shares.items()]
+        for name, held, least, most in counts:
+            if not least <= held <= most:
+                size = "small" if held < least else "large"
+                return f"{name} hold {held:.0%} of the truths: too {size}.\n{advice}"
+        return ""
 
 
 @dataclass(frozen=True)
 class Rung:
-    """`needed` of `cases` earthquakes must be found within `reach` km, or `advice` is given."""
+    """`needed` of `cases` earthquakes must be found within `reach` km.
+
+    `advice` is the first thing to try, and `followed` tells from one reply whether it has been.
+    """
 
     name: str
     draw: Callable[[Generator], Case]
     reach: float
     advice: str
+    followed: Callable[[Case, Reply], bool] = _diagnosis.iterates
     cases: int = 20
     needed: int = 19
     ellipses: bool = False
@@ -199,11 +219,16 @@ class Rung:
             case = self.draw(rng)
             reply = ask(locator, case.problem, LIMIT_S)
             if self.ellipses and not reply.fault and reply.covariance is None:
-                reply = reply._replace(fault="It returns no covariance.", hopeless=True)
+                fault = f"It returns no covariance.\n{self.advice}"
+                reply = reply._replace(fault=fault, hopeless=True)
             attempts.append(Attempt(case, reply, self.fault(case, reply)))
             if reply.hopeless:
                 break
         return Result(self, attempts)
+
+    def symptom(self, case: Case, reply: Reply) -> str:
+        """Advice that fits the way in which `reply` misses the earthquake of `case`."""
+        return _diagnosis.symptom(case, reply, lambda m: not self.fault(case, Reply(m)))
 
     def fault(self, case: Case, reply: Reply) -> str:
         """Why `reply` does not count as finding the earthquake of `case`, or "" if it does."""
@@ -225,10 +250,28 @@ class Rung:
 RUNGS = (
     Rung("Exact picks", _exact, 0.05, "Lesson 02: iterate until the step is tiny."),
     Rung("Noise", _noise, 1.0, "Lesson 02: fit all the picks, by least squares."),
-    Rung("Outside the network", _outside, 8.0, "Lesson 03: damp the step, or the depth runs off."),
-    Rung("A poor start", _poor_start, 1.5, "Lesson 05: search the box, then polish."),
-    Rung("Two minima", _two_minima, 3.0, "Lessons 05 and 06b: look in every valley."),
-    Rung("A blunder", _blunder, 1.0, "Lesson 08b or 10: use the Cauchy loss."),
+    Rung(
+        "Outside the network",
+        _outside,
+        8.0,
+        "Lesson 03: damp the step, or the depth runs off.",
+        _diagnosis.damps,
+    ),
+    Rung(
+        "A poor start",
+        _poor_start,
+        1.5,
+        "Lesson 05: search the box, then polish.",
+        _diagnosis.searches,
+    ),
+    Rung("Two minima", _two_minima, 3.0, "Lesson 05: look in every valley.", _diagnosis.searches),
+    Rung(
+        "A blunder",
+        _blunder,
+        1.0,
+        "Lesson 08b or 10: use the Cauchy loss.",
+        _diagnosis.resists_blunders,
+    ),
     Rung(
         "Honest ellipses",
         _uneven,
