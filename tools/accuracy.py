@@ -61,7 +61,8 @@ def shipped() -> Iterator[Row]:
         found = geiger(picks, rhine.MODEL, fix_depth=rhine.DEPTH)
         yield _library_row(f"Rhine, {event}", rhine.published(event), found, held=True, decimals=2)
     read = spitak.readings()
-    network = Stations.from_degrees(*read.stations.T, codes=read.codes)
+    north, east = read.stations.T
+    network = Stations.from_degrees(north, east, codes=read.codes)
     distant = locate_distant(Picks(network, read.codes, "P", read.P))
     ours = distant.latitude, distant.longitude, 0
     yield _row("Spitak, 1967-01-30", [*spitak.GROUND_TRUTH[:2], 0], ours, held=True, decimals=2)

@@ -31,7 +31,7 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
-_TOKEN = os.urandom(16).hex()
+TOKEN = os.urandom(16).hex()
 
 
 def free_port() -> int:
@@ -77,7 +77,7 @@ def eqcourse(*arguments: str | Path) -> Iterator[str]:
     port = free_port()
     host = "--ip=127.0.0.1" if arguments[0] == "lab" else "--Voila.ip=127.0.0.1"
     command = [sys.executable, "-m", "eqcourse", *arguments, "--no-browser", f"--port={port}"]
-    with server([*command, host], port, JUPYTER_TOKEN=_TOKEN) as address:
+    with server([*command, host], port, JUPYTER_TOKEN=TOKEN) as address:
         yield address
 
 
@@ -112,9 +112,7 @@ def write_notebook(path: Path, sources: Sequence[str]) -> None:
     nbformat.write(notebook, path)
 
 
-def run_notebook(
-    page: Page, address: str, notebook: str | None = None, token: str = _TOKEN
-) -> None:
+def run_notebook(page: Page, address: str, notebook: str | None = None, token: str = TOKEN) -> None:
     """Open `notebook`, or else the one that JupyterLab starts on, and choose Run All Cells."""
     path = f"/lab/tree/{notebook}?reset&" if notebook else "/?"
     page.goto(f"{address}{path}token={token}")

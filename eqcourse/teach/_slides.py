@@ -46,7 +46,7 @@ def deal(lesson: list[Any], with_code: bool = True) -> Slides:
                 shares = "explorer" in tags and predicted_on == len(slides.headings)
                 slides.add(new_code_cell(text), None if shares else heading)
                 predicted_on = None
-            elif "build" in tags or "exercise" not in tags:
+            elif "build" in tags or (text.strip() and not tags & {"exercise", "own", "practice"}):
                 slides.cells.append(new_code_cell(f"%%capture\n{text}"))
             continue
 

@@ -20,6 +20,8 @@ from eqcourse.lessons.explorers.controls import Player, _Angle, _Ladder
 
 _REACH = 24  # pixels from a marker within which a press takes hold of it
 _DEGREES_PER_PIXEL = 0.4
+# Three columns of controls, or fewer where a slider's label and value would leave it no track.
+_COLUMNS = "repeat(auto-fill, minmax(max(260px, 30%), 1fr))"
 
 
 class Explorer:
@@ -71,7 +73,7 @@ class Explorer:
         reset.on_click(lambda _: self.reset())
         grid = widgets.GridBox(
             [*controls.values(), reset],
-            layout={"grid_template_columns": "repeat(3, minmax(0, 1fr))", "grid_gap": "0 12px"},
+            layout={"grid_template_columns": _COLUMNS, "grid_gap": "0 12px"},
         )
         self.panel = widgets.VBox([self.picture, self._readout, grid.add_class("eq-controls")])
         self.panel.add_class("eq-explorer")

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from numbers import Real
 from typing import Any
 
 import ipywidgets as widgets
@@ -32,7 +31,7 @@ class _Ladder(widgets.SelectionSlider):
     def take(self, text: str) -> None:
         """Go to the rung with this label or, for a number, the nearest."""
         labels = [label.lower() for label in self._options_labels]
-        numbers = {n: v for n, v in enumerate(self._options_values) if isinstance(v, Real)}
+        numbers = {n: v for n, v in enumerate(self._options_values) if isinstance(v, int | float)}
         if (text := text.strip().lower()) in labels:
             self.index = labels.index(text)
         elif numbers:

@@ -25,8 +25,6 @@ _SOURCES = {"inside the network": (4, 3, 10, 20), "outside the network": (45, 20
 _REACH = 60  # km from the centre of the map to its edge
 _LOST_KM = 1000  # an estimate that has gone this far is not followed any further
 _STEPS = 12
-# Three columns of controls, or fewer where a slider's label and value would leave it no track.
-_COLUMNS = "repeat(auto-fill, minmax(max(260px, 30%), 1fr))"
 
 
 class GeigerExplorer(Explorer):
@@ -57,7 +55,6 @@ class GeigerExplorer(Explorer):
             phases=choice("picks", [("P and S", ("P", "S")), ("P only", ("P",))]),
             source=choice("source", list(_SOURCES)),
         )
-        self.panel.children[-1].layout.grid_template_columns = _COLUMNS
 
     def setup(self, figure: Figure) -> None:
         self._map, self._section, self._fit = figure.subplots(1, 3, width_ratios=[5, 4.5, 3.5])
