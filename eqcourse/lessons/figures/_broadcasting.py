@@ -15,7 +15,7 @@ def subtraction(ax: Axes, places: bool = False) -> None:
     """Draw a column of trials minus a row of stations. Each cell is an x, or a place (x, y, z)."""
     shape, last = ((2, 4), ", 3") if places else ((2, 3), "")
     names = ("trials", "positions", "offset") if places else ("trial_x", "station_x", "offset_x")
-    tables = (
+    tables: tuple[tuple, ...] = (
         (f"{names[0]}[:, None]", f"(2, 1{last})", np.s_[:, 0], _TRIALS[:, None], "orange"),
         (names[1], "(4, 3)" if places else "(3,)", np.s_[0], _STATIONS, "sky"),
         (names[2], f"(2, {shape[1]}{last})", np.s_[:], _TRIALS[:, None] - _STATIONS, "green"),

@@ -269,7 +269,7 @@ RUNGS = (
         "A blunder",
         _blunder,
         1.0,
-        "Lesson 08b or 10: use the Cauchy loss.",
+        "Lesson 10: use the Cauchy loss.",
         _diagnosis.resists_blunders,
     ),
     Rung(
