@@ -218,7 +218,8 @@ def test_the_conda_environment_asks_for_what_the_package_does():
     needs = [need.partition(";")[0] for need in project["dependencies"]]
     assert others == [*needs, "pip", {"pip": ["-e ."]}]
     extras = sum(project["optional-dependencies"].values(), [])
-    assert all(">=" in name for name in project["dependencies"] + extras)
+    needs = project["dependencies"] + extras
+    assert [need for need in needs if ">=" not in need and "==" not in need] == []
 
 
 def test_importing_the_library_loads_nothing_heavy():
