@@ -31,6 +31,7 @@ _PRESSES = 3  # on each explorer
 # Shows another notebook in the open one's place, and so keeps the kernel.
 _SWAP = """
 const { contents } = jupyterapp.serviceManager;
+await until(() => !panel.context.model.dirty);
 if (!panel.context.path.endsWith("/all.ipynb")) await panel.context.rename("all.ipynb");
 const { metadata } = panel.model;
 panel.model.fromJSON({ ...given.notebook, metadata });
@@ -38,8 +39,15 @@ await contents.save(given.path, { type: "notebook", format: "json", content: giv
 """
 
 
-def measure(site: Path, files: dict[str, bytes], one_kernel: bool) -> Iterator[Row | str]:
-    """The rows for the `site` that holds `files`, and a line for each fault."""
+def measure(
+    site: Path, lessons: list[str] | None, pyodide: Path, one_kernel: bool
+) -> Iterator[Row | str]:
+    """The rows for a site that is built in `site`, and a line for each fault."""
+    command = ["site", str(site), "--pyodide", str(pyodide)]
+    command += ["--lessons", *lessons] if lessons else []
+    if failed := eqcourse(command):
+        sys.exit(failed)
+    files = _handout.files(lessons)
     names = [name for place in build.PLACES for name in build.notebooks(files, place)]
     home = site.with_name("native")
     write_files(home, files)
@@ -75,6 +83,8 @@ def measure(site: Path, files: dict[str, bytes], one_kernel: bool) -> Iterator[R
                 yield f"{name}: the checks say {passed}, but natively {lite.verdicts(theirs)}"
             yield from _explorers(page, name, notebook)
             tab.wait_until_saved()
+        if eqcourse(command) or tab.open(name) != [cell.source for cell in notebook.cells]:
+            yield "the work did not survive a new build of the site"
     yield from (f"{address} was asked for" for address in elsewhere)
 
 
@@ -138,7 +148,7 @@ def _kernel() -> Iterator[Any]:
 def _run_natively(client: Any, source: str) -> list[Any]:
     messages: list[Any] = []
     client.execute_interactive(source, output_hook=messages.append, stop_on_error=False)
-    return [message["content"] for message in messages if message["msg_type"] == "display_data"]
+    return [message["content"] for message in messages if "data" in message["content"]]
 
 
 def main() -> int:
@@ -154,10 +164,7 @@ def main() -> int:
     faults = 0
     with tempfile.TemporaryDirectory() as scratch:
         site = Path(scratch, "site")
-        chosen = ["--lessons", *arguments.lessons] if arguments.lessons else []
-        if failed := eqcourse(["site", str(site), "--pyodide", str(arguments.pyodide), *chosen]):
-            return failed
-        for row in measure(site, _handout.files(arguments.lessons), arguments.one_kernel):
+        for row in measure(site, arguments.lessons, arguments.pyodide, arguments.one_kernel):
             faults += isinstance(row, str)
             print(f"FAULT {row}" if isinstance(row, str) else row, flush=True)
     print(f"{faults} faults")

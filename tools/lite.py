@@ -27,10 +27,10 @@ _PRELUDE = """
 const patience = Date.now() + %d;
 const until = async (test) => {
   for (;;) {
-    const found = await test();
-    if (found) return found;
     const failure = document.querySelector("#eq-status.failed, .jp-Dialog");
     if (failure || Date.now() > patience) throw new Error(failure?.innerText ?? `Never: ${test}`);
+    const found = await test();
+    if (found) return found;
     await new Promise((resolve) => setTimeout(resolve, 50));
   }
 };

@@ -3,7 +3,6 @@
 `python -m benchmarks.site` runs every lesson and sheet there.
 """
 
-import csv
 import json
 import re
 import shutil
@@ -12,6 +11,7 @@ from contextlib import chdir
 import nbformat
 import numpy as np
 import pytest
+from nbgrader.api import Gradebook
 from playwright.sync_api import expect
 
 from eqcourse._material import MATERIAL, holds_solutions
@@ -136,7 +136,9 @@ def test_a_student_in_firefox(site, needs_firefox):
 def test_a_sheet_from_the_first_page_is_downloaded_and_graded(site, page, tmp_path, monkeypatch):
     source = nbformat.read(MATERIAL / f"notebooks/homework/source/{SHEET}/{SHEET}.ipynb", 4)
     answers = {
-        place: re.sub(r" *# (BEGIN|END) SOLUTION\n?", "", c.source).replace("your identifier", "ab1")
+        place: re.sub(r" *# (BEGIN|END) SOLUTION\n?", "", c.source).replace(
+            "your identifier", "ab1"
+        )
         for place, c in enumerate(source.cells)
         if c.metadata.get("nbgrader", {}).get("solution") or '"your identifier"' in c.source
     }
@@ -158,6 +160,9 @@ def test_a_sheet_from_the_first_page_is_downloaded_and_graded(site, page, tmp_pa
     monkeypatch.chdir(tmp_path / "course")
     assert main(["homework", "collect", "../inbox"]) == 0
     assert main(["homework", "grade"]) == 0
+    with Gradebook("sqlite:///gradebook.db") as book:
+        (work,) = book.assignment_submissions(SHEET)
+        assert work.code_score == work.max_code_score > 0
 
 
 def test_a_python_that_cannot_be_loaded_says_so(site, page):

@@ -123,23 +123,15 @@ class Marked(Dot):
         return ""
 
 
-@pytest.mark.parametrize(
-    ("prompt", "labels"),
-    [
-        ("", ["x"]),
-        ("Raise the *marker size* to 9.", ["x", "marker size (pt)"]),
-        ("Which size? Choose another shape, and tick Red.", ["x", "shape", "red"]),
-    ],
-)
-def test_the_controls_that_a_prompt_names_are_filmed_too(prompt, labels):
+def test_every_kind_of_control_is_filmed_from_the_same_first_picture():
     explorer = Marked(
         x=slider("x", 3, 0, 10, 5),
         size=slider("marker size (pt)", 6, 3, 9, 3),
         shape=choice("shape", ["o", "s"]),
         red=switch("red", False),
     )
-    films = frames.film(explorer, prompt)
-    assert [film.label for film in films] == labels
+    films = frames.film(explorer)
+    assert [film.label for film in films] == ["x", "marker size (pt)", "shape", "red"]
     assert len({film.frames[film.first].picture for film in films}) == 1
 
 

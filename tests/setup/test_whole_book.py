@@ -163,7 +163,12 @@ def test_a_reader_answers_unfolds_plays_and_downloads(address, page):
     expect(picture).not_to_have_attribute("src", at_the_end[1])
     film.get_by_role("button", name="Play").click()
     expect(picture).to_have_attribute("src", at_the_end[1], timeout=1000 * browser.PATIENCE_S)
-    expect(film.get_by_role("button")).to_have_text("Play")
+    expect(film.get_by_role("button").first).to_have_text("Play")
+
+    other = film.get_by_role("slider").last
+    other.press("Home" if other.input_value() != "0" else "End")
+    film.get_by_role("slider", name="iteration").press("Home")
+    expect(other).to_have_value(other.get_attribute("value"))  # one control at a time
 
     with page.expect_download() as download:
         page.get_by_role("link", name="Download this notebook").click()

@@ -1,9 +1,8 @@
-"""Running a lesson, to draw each explorer at a series of values of some controls."""
+"""Running a lesson, to draw each explorer at a series of values of each control."""
 
 import contextlib
 import io
 import os
-import re
 import tempfile
 import warnings
 from dataclasses import dataclass
@@ -21,7 +20,7 @@ from eqcourse.lessons.explorers.base import Explorer
 from eqcourse.lessons.explorers.controls import Player
 
 _MOST_FRAMES = 25  # four a second when played; the time of a build grows with this
-_MOST_OTHER_FRAMES = 9
+_MOST_OTHER_FRAMES = 6
 _LISTS = widgets.Checkbox, widgets.Dropdown
 _SLIDERS = Player, widgets.IntSlider, widgets.FloatSlider, widgets.SelectionSlider
 
@@ -71,8 +70,7 @@ def films(name: str, cells: list[Any]) -> dict[int, list[Film]]:
             try:
                 outcome = shell.run_cell(cell.source)
                 outcome.raise_error()
-                prompt = cells[place - 1].source.partition("**Predict")[2]
-                if isinstance(outcome.result, Explorer) and (made := film(outcome.result, prompt)):
+                if isinstance(outcome.result, Explorer) and (made := film(outcome.result)):
                     found[place] = made
             except Exception as error:
                 raise InputError(
@@ -82,18 +80,15 @@ def films(name: str, cells: list[Any]) -> dict[int, list[Film]]:
     return found
 
 
-def film(explorer: Explorer, prompt: str = "") -> list[Film]:
-    """A film of the main control, and one of each other control that `prompt` names.
+def film(explorer: Explorer) -> list[Film]:
+    """A film of each control that changes the picture, with the others left as they begin.
 
-    The main one is that which plays, or else the first slider that changes the picture.
+    The first has the most frames. It is of the control that plays, if there is one.
     """
     made: list[Film] = []
-    controls = explorer.controls.items()
+    controls = [(n, c) for n, c in explorer.controls.items() if isinstance(c, _SLIDERS + _LISTS)]
     for name, control in sorted(controls, key=lambda pair: not isinstance(pair[1], Player)):
-        main = isinstance(control, _SLIDERS) and not made
-        if not main and not (isinstance(control, _SLIDERS + _LISTS) and _names(prompt, control)):
-            continue
-        stops, first = _stops(control, _MOST_FRAMES if main else _MOST_OTHER_FRAMES)
+        stops, first = _stops(control, _MOST_OTHER_FRAMES if made else _MOST_FRAMES)
         frames = [_frame(explorer, name, *stop) for stop in stops]
         explorer.reset()
         if len({frame.picture for frame in frames}) > 1:
@@ -102,20 +97,13 @@ def film(explorer: Explorer, prompt: str = "") -> list[Film]:
     return made
 
 
-def _names(prompt: str, control: Any) -> bool:
-    """Whether `prompt` has each word of the control's label, but for its unit."""
-    label = control.description.partition("(")[0]
-    wanted, words = (set(re.findall(r"\w+", text.lower())) for text in (label, prompt))
-    return bool(wanted) and wanted <= words
-
-
 def _stops(control: Any, most: int) -> tuple[list[tuple[str, Any]], int]:
     """Evenly spaced (label, value) pairs from end to end, and the place of the present one."""
     if isinstance(control, widgets.Checkbox):
         return [("off", False), ("on", True)], int(control.value)
     if hasattr(control, "options"):
         every = [o if isinstance(o, tuple) else (str(o), o) for o in control.options]
-        now, most = control.index, _MOST_FRAMES
+        now, most = control.index, _MOST_FRAMES if isinstance(control, _LISTS) else most
     else:
         count = round((control.max - control.min) / control.step)
         values = [round(control.min + n * control.step, 10) for n in range(count + 1)]

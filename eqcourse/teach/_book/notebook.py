@@ -96,11 +96,9 @@ class Page:
         main = films[0]
         shown = main.frames[main.first]
         address = self._keep(shown.picture, "webp")
-        working = " and ".join(f"<i>{escape(film.label)}</i>" for film in films)
         return (
-            f'<div class="eq-film"><p class="eq-note">On this page you can change only {working}'
-            f"{', one at a time' * (len(films) > 1)}. To drag or click on the picture, or for "
-            f"any other control, {self._how_to_run()}.</p>"
+            '<div class="eq-film"><p class="eq-note">Here the controls work one at a time. To '
+            f"combine them, drag on the picture or draw new noise, {self._how_to_run()}.</p>"
             f'<a class="eq-figure" href="{address}">{_img(address, main.alt, main.size)}</a>'
             f"{''.join(map(self._control, films))}"
             f'<p class="eq-readout" role="status">{escape(shown.readout)}</p></div>'

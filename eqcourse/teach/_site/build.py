@@ -33,7 +33,7 @@ _SETTINGS: dict[str, Any] = {
     },
     "settingsOverrides": {
         "@jupyterlab/docmanager-extension:plugin": {
-            "autosaveInterval": 2,  # seconds. A tab is closed more lightly than a program.
+            "autosaveInterval": 5,  # seconds. A tab is closed more lightly than a program.
             "defaultViewers": {"markdown": "Markdown Preview"},
         },
         "@jupyterlab/notebook-extension:tracker": {
