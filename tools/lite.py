@@ -67,7 +67,7 @@ def serve(site: Path) -> Iterator[Served]:
             pass
 
         def log_request(self, code: int | str = 0, size: int | str = 0) -> None:
-            if int(code) >= 400:
+            if int(code) >= 400 and self.path != "/favicon.ico":  # the browser's own idea
                 served.missing.append(self.path)
 
         def copyfile(self, source: Any, outputfile: Any) -> None:

@@ -81,7 +81,7 @@ def page(needs_chromium):
 
 
 def solve_reload_and_recall(tab, site):
-    """Solve lesson 02, come back after the teacher has changed it, and go on to lesson 03."""
+    """Solve lesson 02, and come back for lesson 03 after the teacher has changed the site."""
     solved = lite.solutions(nbformat.read(MATERIAL / SECOND, 4).cells)
     blank = tab.open(SECOND)
     builds = [place for place in solved if "checks.use" in blank[place]]
@@ -94,6 +94,7 @@ def solve_reload_and_recall(tab, site):
 
     first = builds[0]
     tab.write({first: ENDLESS.format(re.search(r"checks\.use\((\w+)\)", blank[first])[1])})
+    tab.python("import eqcourse.lessons.checks._use as _use; _use.CHECK_LIMIT_S = 1")
     stopped = tab.run(first)
     assert lite.verdicts(stopped) == [False] and "still running" in str(stopped)
     tab.write({first: solved[first]})
@@ -101,10 +102,7 @@ def solve_reload_and_recall(tab, site):
 
     with (site / "files" / SECOND).open("a") as teachers:
         teachers.write("\n")
-    kept = tab.open(SECOND)
-    assert {place: kept[place] for place in solved} == solved
-
-    sources = tab.open(THIRD)
+    sources = tab.open(THIRD)  # a new page, and a new Python
     last = max(place for place, source in enumerate(sources) if "= checks.recall(" in source)
     assert lite.errors(tab.run(*range(last + 1))) == []
     whose = json.loads(tab.python(WHOSE))

@@ -1,10 +1,13 @@
 """Optional data sets whose terms do not let them ship with the course."""
 
 import os
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
 from course_lib.errors import InputError
+
+_IN_BROWSER = sys.platform == "emscripten"
 
 
 class _Source(NamedTuple):
@@ -43,9 +46,14 @@ def downloaded(name: str) -> Path | None:
 
 def download(name: str) -> Path:
     """Fetch whichever files of `name` are missing or damaged. Nothing else uses the network."""
+    folder, source = _folder(name), SOURCES[name]
+    if _IN_BROWSER:
+        raise InputError(
+            f"A browser cannot fetch this itself. Save {', '.join(source.files)} from "
+            f"{source.address}, and drag what you saved into a folder data/{name}."
+        )
     import pooch
 
-    folder, source = _folder(name), SOURCES[name]
     pooch.get_logger().setLevel("WARNING")
     for file, checksum in source.files.items():
         try:
@@ -63,8 +71,10 @@ def download(name: str) -> Path:
 
 
 def _folder(name: str) -> Path:
-    import pooch
-
     if name not in SOURCES:
         raise InputError(f'There is no data set "{name}". Choose from {", ".join(SOURCES)}.')
+    if _IN_BROWSER:
+        return Path("/drive/data", name)  # among the student's own files
+    import pooch
+
     return Path(os.environ.get("EQCOURSE_DATA") or pooch.os_cache("eqcourse")) / name
