@@ -1,10 +1,10 @@
-"""Lesson 04: P picks of thirty events at ten stations, of which the eastern ones are late."""
+"""Lesson 04: P picks of thirty events at ten stations, of which the southern ones are late."""
 
 import numpy as np
 
 X = np.array([-28, -24, -19, -9, -4, 3, 10, 18, 25, 29])
 Y = np.array([-6, 22, -26, 6, -13, 27, 5, -25, 19, -4])
-DELAYS = np.array([0, 0.02, 0, 0.05, 0.15, 0.3, 0.45, 0.5, 0.6, 0.7])
+DELAYS = np.array([0, 0.02, 0.55, 0.05, 0.45, 0, 0.03, 0.6, 0, 0.05])
 EVENTS, SPEED, NOISE = 30, 5.5, 0.02
 
 

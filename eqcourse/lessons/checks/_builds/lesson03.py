@@ -145,13 +145,16 @@ _EVERY_ENTRY = "That adds ε to every entry of GᵀG. Add it to the diagonal: da
 _FILTERS: list[tuple[Function, str]] = [
     (lambda s, e: 1 / s, "That has no damping in it. Multiply each amount by s² / (s² + ε)."),
     (lambda s, e: s**2 / (s**2 + e), "That is the filter factor alone. Divide it by s as well."),
-    (lambda s, e: 1 / (s + e), "The damping is added to s², not to s: use s / (s² + ε)."),
-    (lambda s, e: 1 / (s**2 + e), "The s on top is missing from s / (s² + ε)."),
+    (lambda s, e: 1 / (s + e), "The damping is added to s², not to s. Look at the filter factor."),
+    (
+        lambda s, e: 1 / (s**2 + e),
+        "You have cancelled too much: f has s² on top, and you divide by one s.",
+    ),
     (lambda s, e: s / (s**2 + e**2), _SQUARED),
     (lambda s, e: s / (s**2 + e**0.5), _SQUARED),
     (
         lambda s, e: s**2 / (s**2 + e) / s,
-        "f / s is 0 / 0 when s is 0. Cancel one s first, and write s / (s² + ε).",
+        "f / s is 0 / 0 when s is 0. Cancel one s on paper first.",
     ),
     (lambda s, e: s / s**2 + e, "Put brackets round s**2 + damping."),
 ]

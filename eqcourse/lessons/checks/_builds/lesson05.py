@@ -100,7 +100,15 @@ def _trial_misfits(function: Function) -> Verdict:
     return compare(function, trial_misfits, cases, describe, slips, unit="s²")
 
 
-@build("05", search_grid, advice=BEST_ROW)
+@build(
+    "05",
+    search_grid,
+    advice={
+        "inhomogeneous": "np.meshgrid takes each array as an argument of its own: write *values.",
+        "out of bounds for axis 0 with size 2": "There are len(low) unknowns, not always three.",
+        **BEST_ROW,
+    },
+)
 @by_requirements
 def _search_grid(function: Function) -> str:
     for box, nodes, centre in (

@@ -46,6 +46,6 @@ def quantities() -> dict[str, Quantity]:
             radius,
             0.3,
             "The source can turn round the road. Where is it deepest? Try starting there.",
-            [(fast_radius, speed)],
+            [(fast_radius, speed), (20, "That is the claim. Does a source so deep fit the picks?")],
         ),
     }

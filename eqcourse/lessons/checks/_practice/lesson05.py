@@ -18,11 +18,15 @@ def quantities() -> dict[str, Quantity]:
 
     fits = [least_squares(residuals, [0, side, 2]) for side in (-0.4, 0.4)]
     best, other = (fit.x for fit in sorted(fits, key=lambda fit: fit.cost))
-    finer = "Is the speed one of your unknowns? If so, search again in a small box round your best."
+    finer = (
+        "Is the speed an unknown, and the origin time computed? If your answer is against a bound, "
+        "widen the box. If not, search again in a small box round it."
+    )
+    side = "Two valleys fit almost alike, so polish the best trial on each side of the line."
     valley = "That is the local minimum. Search on both sides of the line, with more trials."
     rock = "That is the lesson's speed, for rock. Give each trial a speed of its own."
     return {
         "x": Quantity(best[0], 0.05, finer),
-        "y": Quantity(best[1], 0.06, finer, [(other[1], valley)]),
+        "y": Quantity(best[1], 0.06, side, [(other[1], valley)]),
         "speed": Quantity(best[2], 0.06, finer, [(6.0, rock)]),
     }
