@@ -1,6 +1,7 @@
 """The pages say what the code does."""
 
 import ast
+import json
 import re
 from importlib import import_module
 from pathlib import Path
@@ -77,3 +78,36 @@ def test_the_readme_lists_every_lesson_with_the_time_that_it_states():
     assert len(rows) == 10
     for name, minutes in rows:
         assert f"**Time:** about {minutes} minutes" in (ROOT / name).read_text(encoding="utf-8")
+
+
+def stated(number):
+    """A lesson's minutes, the lessons that it says it needs, and how many sections it has."""
+    path = next(ROOT.glob(f"notebooks/{number}_*.ipynb"))
+    cells = ["".join(cell["source"]) for cell in json.loads(path.read_bytes())["cells"]]
+    opening = next(cell for cell in cells if "**Time:**" in cell)
+    needs = re.findall(r"\]\((\d\db?)_", opening.partition("**You need:**")[2].partition("\n\n")[0])
+    sections = re.findall(r"^## \d", "\n".join(cells), re.MULTILINE)
+    return int(re.search(r"about (\d+) minutes", opening)[1]), sorted(needs), len(sections)
+
+
+def teaching_rows(first_cell):
+    lines = re.findall(rf"^\| (?:{first_cell}) \|.*", text("teaching.md"), re.MULTILINE)
+    return [[cell.strip() for cell in line.split("|")[1:]] for line in lines]
+
+
+def test_each_lessons_plan_agrees_with_the_lesson():
+    rows = teaching_rows(r"\d\db?")
+    assert len(rows) == len(list(ROOT.glob("notebooks/*.ipynb"))) - 1  # the project has its own
+    for number, needs, minutes, *_ in rows:
+        parts = [int(part) for part in minutes.split(",")]
+        assert (sum(parts), re.findall(r"\w+", needs), len(parts)) == stated(number), number
+
+
+def test_every_lab_of_a_plan_fits_and_comes_after_what_it_needs():
+    rows, done = teaching_rows(r"One lab|\w+ weeks"), {}
+    assert rows
+    for plan, _, at_home, lab, minutes, room, _ in rows:
+        assert stated(lab)[0] == int(minutes) <= int(room)
+        for number in [*re.findall(r"\w+", at_home), lab]:
+            assert set(stated(number)[1]) <= done.setdefault(plan, set()), (plan, number)
+            done[plan].add(number)

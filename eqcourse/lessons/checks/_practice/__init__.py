@@ -79,13 +79,13 @@ def answer(lesson: str, **values: Any) -> Verdict:
     given = {name: value for name, value in values.items() if not _blank(value)}
     if not given:
         return Verdict(False, "Not tried yet. Put your results in place of the ... and run this.")
-    faults = {name: asked[name].fault(value) for name, value in given.items()}
-    lines = [
-        f"`{name}`: " + ("not given yet." if name not in given else faults[name] or "right.")
-        for name in asked
-    ]
-    if len(given) == len(asked) and not any(faults.values()):
+    told: dict[str, list[str]] = {}  # each remark once, with the names that it is about
+    for name, quantity in asked.items():
+        remark = quantity.fault(given[name]) if name in given else "not given yet."
+        told.setdefault(remark or "right.", []).append(f"`{name}`")
+    if list(told) == ["right."]:
         return Verdict(True, "Correct, in every part.")
+    lines = [f"{', '.join(names)}: {remark}" for remark, names in told.items()]
     return Verdict(False, "\n".join(["Not yet.", *lines]))
 
 

@@ -27,4 +27,4 @@ def quantities() -> dict[str, Quantity]:
         for j, name in enumerate(["x", "y", "depth"])
     }
     false = np.sum(np.abs(residuals(best)) > 1)
-    return found | {"false_picks": Quantity(false, 0, "Count the residuals of more than 1 s.")}
+    return found | {"false_picks": Quantity(false, 0, "At the right source, count those over 1 s.")}
