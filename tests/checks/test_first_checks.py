@@ -55,6 +55,20 @@ def test_a_usual_slip_is_named(check, slip, advice):
     assert not verdict.passed and advice in verdict.message
 
 
+def by_two_chords(x, y, radii):
+    (x1, x2, x3), (y1, y2, y3), (b1, b2, b3) = x, y, x**2 + y**2 - radii**2
+    return np.linalg.solve([[x2 - x1, y2 - y1], [x3 - x2, y3 - y2]], [b2 - b1, b3 - b2]) / 2
+
+
+def test_an_exercise_need_not_do_all_that_todays_build_does():
+    assert lesson01.distance_from_lag(lambda t, p, s: float(t) / (1 / s - 1 / p)).passed
+    assert lesson01.epicentre_from_three(by_two_chords).passed
+    assert "twice" in lesson01.epicentre_from_three(lambda *c: 2 * by_two_chords(*c)).message
+    assert "1 / 0" in lesson01.epicentre_from_three(lambda *c: 1 / 0).message
+    assert "Not tried" in lesson01.epicentre_from_three(lambda *c: ...).message
+    assert "no brackets" in lesson01.distance_from_lag(84.0).message
+
+
 def test_the_circles_pass_through_a_surface_source_and_overshoot_a_deep_one():
     explorer = CircleExplorer()
     explorer.click(explorer.figure.axes[0], 18.1, 11.9)

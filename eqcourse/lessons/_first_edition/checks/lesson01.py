@@ -2,35 +2,14 @@
 
 import numpy as np
 
-from course_lib._arrays import FloatArray
-from course_lib.solvers import circles
+from eqcourse.lessons._first_edition.checks import as_build
 from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 def distance_from_lag(function: Function) -> Verdict:
     """Check a function of (lag, vp, vs) that returns the hypocentral distance."""
-    times = "The lag is a difference of two travel times: write each as distance / speed."
-    return compare(
-        function,
-        circles.distance_from_lag,
-        [(10.0, 6.0, 3.5), (10.0, 6.0, 3.0), (1.3, 4.3, 2.35)],
-        lambda lag, vp, vs: f"a lag of {lag:g} s at {vp:g} and {vs:g} km/s",
-        [
-            (lambda lag, vp, vs: lag * (vp - vs), f"That is lag × (vp − vs). {times}"),
-            (lambda lag, vp, vs: lag * vp, f"That is how far P travels during the lag. {times}"),
-            (lambda lag, vp, vs: lag * vs, f"That is how far S travels during the lag. {times}"),
-            (
-                lambda lag, vp, vs: lag / (1 / vp - 1 / vs),
-                "The sign is wrong, so the speeds are swapped: S is slower, and 1/vs the larger.",
-            ),
-            (
-                lambda lag, vp, vs: lag * (1 / vs - 1 / vp),
-                "1/vs − 1/vp is in seconds per kilometre, so divide the lag by it.",
-            ),
-        ],
-        unit="km",
-        praise="One station now gives you a distance.",
-    )
+    praise = "One station now gives you a distance."
+    return as_build("distance_from_lag", function, praise, lambda lag, *_: np.isscalar(lag))
 
 
 def source_depth(function: Function) -> Verdict:
@@ -63,46 +42,8 @@ def source_depth(function: Function) -> Verdict:
 
 def epicentre_from_three(function: Function) -> Verdict:
     """Check a function of the x, y and radii of three stations that returns the epicentre."""
-
-    def meeting(x: FloatArray, y: FloatArray, constant: FloatArray) -> FloatArray:
-        rows = 2 * np.column_stack([x[1:] - x[0], y[1:] - y[0]])
-        return np.linalg.solve(rows, constant[1:] - constant[0])
-
-    def case(x: list[float], y: list[float], source: list[float]) -> tuple[FloatArray, ...]:
-        radii = np.linalg.norm(np.column_stack([x, y, np.zeros(3)]) - source, axis=1)
-        return np.array(x, dtype=float), np.array(y, dtype=float), radii
-
-    return compare(
-        function,
-        lambda x, y, r: meeting(x, y, x**2 + y**2 - r**2),
-        [
-            case([2, 25, 6], [1, 4, 30], [11, 9, 7]),
-            case([-12, 9, 3], [5, 14, -20], [-2, 4, 18]),
-            case([40, 10, 22], [0, -5, 19], [60, 31, 0]),
-        ],
-        lambda x, y, r: f"stations at x = {x.tolist()}, y = {y.tolist()}",
-        [
-            (
-                lambda x, y, r: 2 * meeting(x, y, x**2 + y**2 - r**2),
-                "That is twice the answer. Expanding (x − xᵢ)² gives a factor of 2.",
-            ),
-            (
-                lambda x, y, r: meeting(x, y, x**2 + y**2 + r**2),
-                "Look at the sign of the squared radius in b.",
-            ),
-            (lambda x, y, r: meeting(x, y, x**2 + y**2 - r), "Square the radii."),
-            (
-                lambda x, y, r: meeting(x, y, -(r**2)),
-                "The right-hand side also needs each station's x² + y².",
-            ),
-            (
-                lambda x, y, r: meeting(x, y, x**2 + y**2 - r**2)[::-1],
-                "East and north are swapped: return x first.",
-            ),
-        ],
-        unit="km",
-        praise="Those sources were 7, 18 and 0 km deep, and your function never needed to know.",
-    )
+    praise = "Your function never needed to know the depth."
+    return as_build("chord_epicentre", function, praise, lambda x, *_: len(x) == 3)
 
 
 def origin_time_from_one(function: Function) -> Verdict:

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from course_lib._arrays import FloatArray
+from eqcourse.lessons._first_edition.checks import as_build
 from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
@@ -48,45 +49,8 @@ def p_and_s_times(function: Function) -> Verdict:
 
 def row_from_angles(function: Function) -> Verdict:
     """Check a function of (azimuth, takeoff, speed) that returns a row of G."""
-
-    def row(azimuth: float, takeoff: float, speed: float) -> FloatArray:
-        a, i = np.radians([azimuth, takeoff])
-        ray = np.array([np.sin(i) * np.sin(a), np.sin(i) * np.cos(a), np.cos(i)])
-        return np.append(-ray / speed, 1)
-
-    return compare(
-        function,
-        row,
-        [(30.0, 110.0, 5.0), (200.0, 155.0, 3.5), (290.0, 60.0, 6.0)],
-        lambda a, i, v: f"azimuth {a:g}°, take-off angle {i:g}° and {v:g} km/s",
-        [
-            (
-                lambda a, i, v: row(a, i, -v),
-                "Look at the sign: a move towards the station makes the wave arrive earlier.",
-            ),
-            (
-                lambda a, i, v: row(a, 180 - i, v),
-                "Look at the sign of the depth term: depth and the take-off angle both count "
-                "from the downward direction.",
-            ),
-            (
-                lambda a, i, v: row(90 - a, i, v),
-                "East and north are swapped. Azimuth runs clockwise from north, so east has "
-                "the sine.",
-            ),
-            (
-                lambda a, i, v: row(np.degrees(a), np.degrees(i), v),
-                "NumPy's sine and cosine take radians: convert with np.radians.",
-            ),
-            (
-                lambda a, i, v: np.append(row(a, 90, v)[:2], row(a, i, v)[2:]),
-                "A steep ray has a short horizontal part: east and north both need sin(take-off).",
-            ),
-            (lambda a, i, v: row(a, i, 1 / v), "The entries are in s/km: divide by the speed."),
-            (lambda a, i, v: row(a, i, v)[:3], "Add the fourth entry, for the origin time."),
-        ],
-        praise="This form also holds for curved rays, with the speed at the source.",
-    )
+    praise = "This form also holds for curved rays, with the speed at the source."
+    return as_build("row_from_angles", function, praise)
 
 
 def lag_row(function: Function) -> Verdict:
@@ -131,46 +95,5 @@ def lag_row(function: Function) -> Verdict:
 
 def weighted_step(function: Function) -> Verdict:
     """Check a function of (G, r, sigma) that returns the weighted least-squares step."""
-
-    def step(G: FloatArray, r: FloatArray, weight: FloatArray) -> FloatArray:
-        return np.linalg.lstsq(G * weight[:, None], r * weight)[0]
-
-    rng = np.random.default_rng(0)
-    cases = [
-        (
-            np.column_stack([rng.uniform(-0.2, 0.2, (n, 3)), np.ones(n)]),
-            rng.normal(0, 0.3, n),
-            rng.choice([0.02, 0.05, 0.2], n),
-        )
-        for n in (7, 10, 25)
-    ]
-    return compare(
-        function,
-        lambda G, r, sigma: step(G, r, 1 / sigma),
-        cases,
-        lambda G, r, sigma: f"{len(r)} picks",
-        [
-            (
-                lambda G, r, sigma: np.linalg.lstsq(G / sigma[:, None], r / sigma),
-                "lstsq returns four things, and the step is the first: add [0].",
-            ),
-            (lambda G, r, sigma: step(G, r, sigma**0), "That is the step with no weights."),
-            (
-                lambda G, r, sigma: step(G, r, sigma),
-                "That trusts the worst picks most. Divide by sigma.",
-            ),
-            (
-                lambda G, r, sigma: step(G, r, sigma**-2),
-                "Divide by sigma, not by its square: least squares does the squaring.",
-            ),
-            (
-                lambda G, r, sigma: step(G, r / sigma, sigma**0),
-                "You have weighted r alone. Weight the rows of G too.",
-            ),
-            (
-                lambda G, r, sigma: step(G, r * sigma, 1 / sigma),
-                "You have weighted G alone. Weight r too.",
-            ),
-        ],
-        praise="Weighted least squares is ordinary least squares on scaled rows.",
-    )
+    praise = "Weighted least squares is ordinary least squares on scaled rows."
+    return as_build("weighted_step", function, praise)
