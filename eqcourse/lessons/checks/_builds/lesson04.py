@@ -185,8 +185,8 @@ def _locate_together(function: Function) -> Verdict:
     def step(G: Any, r: FloatArray) -> FloatArray:
         if np.ndim(G) != 2 or np.shape(r) != np.shape(G)[:1]:
             raise ValueError(
-                f"step got a G of shape {np.shape(G)} and an r of shape {np.shape(r)}. It needs "
-                "one long r, an entry for each row of G. Does each event use only its own times?"
+                f"step needs one G from sparse_g, and one long r from np.concatenate, but got "
+                f"shapes {np.shape(G)} and {np.shape(r)}. Does each event use only its own times?"
             )
         given.append(G)
         # It goes only part of the way, so that every one of the ten iterations shows.

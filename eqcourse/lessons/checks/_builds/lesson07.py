@@ -126,6 +126,10 @@ def _ellipse_axes(function: Function) -> Verdict:
     slips: list[tuple[Function, str]] = [
         (changed(lambda a, b, z, k: (b, a, z)), "`eigh` puts the smaller eigenvalue first."),
         (
+            changed(lambda a, b, z, k: (b, a, (90 + z) % 180)),
+            "`eigh` puts the smaller eigenvalue, and its column, first.",
+        ),
+        (
             changed(lambda a, b, z, k: (a * a / k, b * b / k, z)),
             "The eigenvalues are variances, in km². Take their square roots.",
         ),

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from course_lib.errors import InputError
-from eqcourse._material import MATERIAL
 from eqcourse.lessons.checks.base import Verdict
+from eqcourse.lessons.datasets import PRACTICE
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,7 @@ class Quantity:
 
 def table(name: str) -> NDArray:
     """The file `name` of `data/practice`, with a field for each column."""
-    path = MATERIAL / "data" / "practice" / name
-    return np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
+    return np.genfromtxt(PRACTICE / name, delimiter=",", names=True, dtype=None, encoding="utf-8")
 
 
 def answer(lesson: str, **values: Any) -> Verdict:

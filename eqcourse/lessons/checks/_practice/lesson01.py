@@ -23,6 +23,7 @@ def quantities() -> dict[str, Quantity]:
     mistakes = [
         (solve(good | ~good), "That epicentre uses every station. Leave out the bad one."),
         (solve(good, 6.0, 3.5), "That uses the lesson's speeds. This rock is slower."),
+        (solve(good, 4.3, 2.35), "Those are Unterhaching's speeds. Set vp and vs for this rock."),
     ]
     look = "Draw the circles. Which one avoids the point where the others meet?"
     sign = -misses[~good], "Keep the sign: a miss is negative inside the circle."
