@@ -1,13 +1,16 @@
 """From a file's picks to locations, in the same way for `eqcourse locate` and the upload panel."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
 from course_lib._arrays import finite, positive
+from course_lib._clocks import independent_data
 from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import PHASES, Picks
+from course_lib.stations import Stations
 from course_lib.velocity import DEFAULT_VPVS, HalfSpace, VelocityModel
 from eqcourse.locator.files._decode import warn
 from eqcourse.locator.files._read import Bulletin
@@ -16,6 +19,9 @@ from eqcourse.locator.geiger import geiger_many
 from eqcourse.locator.layered import LayeredModel
 
 DEFAULT_VP = 6.0
+_EVENTS_TO_JUDGE = 10
+_CLOSE_FIT_S = 0.02  # hardly a pick is better, so an RMS below this leaves nothing to explain
+_ODDS = 1000.0  # for the swapped stations, before the user's own are doubted
 
 
 def choose_model(
@@ -67,7 +73,33 @@ def locate_all(
     events = predictable(events, model)
     if model_error:
         events = [picks.with_model_error(model_error) for picks in events]
-    return geiger_many(events, model, fix_depth=fix_depth, loss=loss)
+    locate = partial(geiger_many, model=model, fix_depth=fix_depth, loss=loss)
+    locations = locate(events)
+    _warn_if_swapped(locations[:_EVENTS_TO_JUDGE], locate)
+    return locations
+
+
+def _warn_if_swapped(found: list[Location], locate: Callable[..., list[Location]]) -> None:
+    """Swapping latitude and longitude mirrors a network, but also stretches it: picks show that."""
+    found = [x for x in found if x.picks.stations.projection and independent_data(x.picks) > 4]
+    if not any(x.rms > _CLOSE_FIT_S for x in found):
+        return
+    swapped = []
+    for picks in (x.picks for x in found):
+        own = picks.stations
+        assert own.projection is not None
+        north, east = own.projection.to_degrees(own.x, own.y)
+        if np.abs(east).max() > 90:
+            return
+        other = Stations.from_degrees(east, north, own.elevation_m, own.codes)
+        swapped.append(picks.replace(stations=other))
+    before, after = (np.median([x.rms for x in run]) for run in (found, locate(swapped)))
+    spare = sum(independent_data(picks) - 4 for picks in swapped)
+    if before > after * max(2, _ODDS ** (1 / spare)):  # the odds are the ratio to the power `spare`
+        warn(
+            "Are the stations' latitudes and longitudes swapped? The other way round, the RMS "
+            f"residual is {after:.3f} s instead of {before:.3f} s."
+        )
 
 
 def predictable(events: Sequence[Picks], model: VelocityModel) -> list[Picks]:

@@ -1,4 +1,4 @@
-"""The inputs under formats/ and tables/. Each case.json says what is right."""
+"""The inputs under classes/, formats/ and tables/. Each case.json says what is right."""
 
 import json
 import re
@@ -8,7 +8,13 @@ import pytest
 from pyproj import Geod
 
 INPUTS = Path(__file__).parents[1] / "inputs"
-CASES = sorted([*INPUTS.glob("formats/*/case.json"), *INPUTS.glob("tables/*/case.json")])
+CASES = sorted(
+    path
+    for kind in ("classes", "formats", "tables")
+    for path in INPUTS.glob(f"{kind}/*/case.json")
+    if json.loads(path.read_text())["run"].startswith("locate")
+)
+NO_CLOCK = ("s_minus_p_only", "lag_in_words", "lag_min_sec")
 
 
 @pytest.mark.parametrize("path", CASES, ids=lambda x: x.parent.name)
@@ -16,6 +22,11 @@ def test_case(path, locate, monkeypatch):
     case = json.loads(path.read_text())
     monkeypatch.chdir(path.parent)
     run = locate(*case["run"].split()[1:])
+    if "never_says" in case:
+        assert not re.search(case["never_says"], run.err, re.IGNORECASE)
+    if path.parent.name == "distances_only":  # the one case that may be refused, and is
+        assert run.code == 2 and re.search(case["or_says"], run.err, re.IGNORECASE)
+        return
     if "says" in case:
         assert re.search(case["says"], run.err, re.IGNORECASE)
     if "events" in case:
@@ -26,5 +37,5 @@ def test_case(path, locate, monkeypatch):
             longitude, latitude, source["longitude"], source["latitude"]
         )[2]
         assert run.rows[0]["status"] == "ok"
-        assert bool(run.rows[0]["time"]) == (path.parent.name != "s_minus_p_only")
+        assert bool(run.rows[0]["time"]) == (path.parent.name not in NO_CLOCK)
         assert (metres / 1000) ** 2 + (depth - source["depth_km"]) ** 2 < case["within_km"] ** 2

@@ -48,7 +48,6 @@ def listed(picks):
         "station,phase,time\nA,P,1.5\nstation,phase,time\nA,S,2.5\nB,P,3",
         "| station | phase | time |\n|---|---|---|\n| A | P | 1.5 |\n|A|S|2.5|\n|B|P|3|",
         "```\nstation\t\tphase\ttime\nA\tP\t\t1.5\nA\tS\t2.5\nB\tP\t3\n```",
-        "A,P,1.5\nA,S,2.5\nB,P,3",
         "station,P,S\nA,1.5,2.5\nB,3,\nC,,",
         "station,time_p,time_s,S/N\nA,1.5,2.5,9\nB,3,NaN,9",
         "station,p_s,s_s\nA,1.5,2.5\nB,3,-",
@@ -251,7 +250,6 @@ def test_lines_are_counted_rightly_through_a_long_file():
         "station;lat;lon;elevation (m)\nA;-33,250;-70,500;-1.500",
         'station,lat,lon,elevation_m\nA,-33.250,-70.500,"-1,500"',
         "station,lat,lon,elev\nA,-33.25,-70.5,-1500\nA,-33.25,289.5,-1500",
-        "A -33.25 -70.5 -1500",
         "station lat lon elev\nA 33.25 S 70.5 W -1500",
     ],
 )
@@ -324,7 +322,6 @@ def test_speeds_by_station():
         "top_km,vp_km_s,vs_km_s\n0,6,3\n30,8,4",
         "Crust\nVs (m/s);Vp (m/s);Top (m)\n3000;6000;0\n4000;8000;30000",
         "thickness vp vp/vs\n30 6 2\n0 8 2",
-        "0 6 3\n30 8 4",
     ],
 )
 def test_models(text):

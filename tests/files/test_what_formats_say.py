@@ -201,6 +201,27 @@ def test_ims_reports_what_is_damaged_or_not_defining():
     assert (len(picks), picks.clock(picks.time[0])) == (13, "2022-05-17T08:41:17.968Z")
 
 
+def test_ims_passes_over_a_block_of_phase_information():
+    block = (
+        "\nNet      Chan F Low_F HighF AuthPhas    Date     eTime wTime eAzim wAzim\n"
+        "XX        HHZ C 1.000 10.00 Pg       2022/05/17  0.100 1.000\nSTOP"
+    )
+    assert len(read_picks(*edited("isf_bulletin", "picks.isf", ("STOP", block)))) == 16
+
+
+def test_an_ims_pick_after_midnight_is_on_the_next_day():
+    changes = [("08:41:12.30", "23:59:58.30"), *[("08:41:", "00:00:")] * 16]
+    picks = read_picks(*edited("isf_bulletin", "picks.isf", *changes))
+    assert picks.clock(picks.time[0]) == "2022-05-18T00:00:15.576Z"
+
+
+def test_a_lag_finds_its_station_as_a_pick_does():
+    events = read_events(file_of("event,station,phase,time\n1,A,P,5\n2,A,P,3"), NETWORK)
+    lags = file_of("# 1 2 0\nXX.A..HHZ 0.1 1 P\nb 0.2 1 P")
+    _, measured = read_correlations(lags, events, [np.zeros(4)] * 2, NETWORK)
+    assert list(measured.station) == ["A", "B"]
+
+
 def test_ims_with_short_lines_and_no_prime_origin():
     lines = (FORMATS / "isf_bulletin/picks.isf").read_text().splitlines()
     lines.insert(5, lines[5].replace("900", "901"))
@@ -265,8 +286,9 @@ def test_inventories_are_read_as_obspy_reads_them(name):
     assert place == approx((theirs.latitude, theirs.longitude), abs=1e-3)
 
 
-def test_a_closed_epoch_in_a_table_leaves_its_picks_out():
-    stations = "station,x_km,y_km,end_time\nA,0,0,2020-01-01\nB,9,0,"
+@pytest.mark.parametrize("end", ["2020-01-01", "2021-03-04T11:00:00+01:00", "24 Mar 2020"])
+def test_a_closed_epoch_in_a_table_leaves_its_picks_out(end):
+    stations = f"station,x_km,y_km,end_time\nA,0,0,{end}\nB,9,0,"
     with pytest.warns(CourseWarning, match='"A" has no position'):
         assert list(read_picks(file_of(obs() + obs("B")), file_of(stations)).codes) == ["B"]
 
@@ -282,7 +304,9 @@ def test_a_closed_epoch_in_a_table_leaves_its_picks_out():
         ("KA01 --  HHZ Pn 0202205170841 1558", "like a Hypoinverse archive"),
         ("220517 0841 12.30 36.4120N  89.5310W   7.00   1.00\nKA01P0  3.28KB02-1 13.07", "VELEST"),
         ("# 1 2 0.0\nKA01 0.012 0.9 P", "differential times"),
-        ("DATA_TYPE BULLETIN IMS1.0:long\nEvent 1", "IMS1.0:short"),
+        ("DATA_TYPE BULLETIN IMS1.0:LONG\nSta Dist Phase Time\nA 1 P 1.5", "long form.*:short"),
+        ("# Snuffler Markers File Version 0.2\n2021-03-04 10:50:01.5  0 XX.A..BHZ", "Snuffler"),
+        ("phase: 2021-03-04 10:50:01.5  0 XX.A..BHZ None None None P None False", "Snuffler"),
         ('{"type":"FeatureCollection","features":[]}', "JSON"),
         ("<kml></kml>", 'XML that begins with "kml"'),
         (
@@ -302,6 +326,7 @@ def test_a_known_format_that_is_not_read_is_named(text, name):
     [
         ("  KA013634.28N 8933.96W 982", "HYPO71 station list"),
         ("  KA013634.28N 8933.96W", "HYPO71 station list"),
+        ("KA1 3634.28N08933.96W 982", "HYPO71 station list"),
         ("  KA1 3634.28 11933.96  982", "HYPO71 station list"),
         ("KA01 36 34.28N 89 33.96W 982", "older Hypoinverse station list"),
         ("KA1  36 34.28 119 33.96", "older Hypoinverse station list"),

@@ -5,6 +5,7 @@ then, a synthetic network around the same source stands in.
 """
 
 from datetime import time
+from io import BytesIO
 
 import numpy as np
 
@@ -30,7 +31,8 @@ def picks(km_per_degree: tuple[float, float] | None = None) -> Picks:
         file, name = folder / "loctim.txt", "Switzerland, real picks"
     else:
         file, name = _FOLDER / "synthetic_times.txt", "Switzerland, synthetic picks"
-    (read,) = read_bulletin(file, km_per_degree=km_per_degree, ignore_elevation=True).events
+    table = BytesIO(b"latitude longitude elevation_km P\n" + file.read_bytes())
+    (read,) = read_bulletin(table, km_per_degree=km_per_degree, ignore_elevation=True).events
     assert isinstance(read.reference, float)
     return read.replace(time=read.time + read.reference, reference=time(16, 30), event=name)
 

@@ -5,7 +5,7 @@ import numpy as np
 from course_lib._arrays import FloatArray
 from eqcourse.locator.files._decode import quoted, warn
 from eqcourse.locator.files._readings import Readings
-from eqcourse.locator.files._sites import Sites
+from eqcourse.locator.files._sites import Sites, in_space
 
 _FAR_KM = 300.0  # beyond a local network
 _SOUND_KM_S = 0.3  # no P wave in the ground is slower than sound in air
@@ -25,14 +25,9 @@ def warn_of_blunders(readings: Readings, sites: Sites) -> None:
     if len(used) < 3:
         return
     north, east = np.array([site[1:3] for site in sites.rows]).T
-    km = _in_space(north, east) if sites.geographic else np.column_stack([east, north])
+    km = in_space(north, east) if sites.geographic else np.column_stack([east, north])
     if not (sites.geographic and _warn_of_hemispheres(readings, sites, used.tolist(), km)):
         _warn_of_scale(readings, sites, km)
-
-
-def _in_space(north: FloatArray | float, east: FloatArray | float) -> FloatArray:
-    a, b = np.radians(north), np.radians(east)
-    return 6371 * np.stack([np.cos(a) * np.cos(b), np.cos(a) * np.sin(b), np.sin(a)], axis=-1)
 
 
 def _warn_of_hemispheres(readings: Readings, sites: Sites, used: list[int], km: FloatArray) -> bool:
@@ -49,9 +44,9 @@ def _warn_of_hemispheres(readings: Readings, sites: Sites, used: list[int], km: 
         places.append((name, origin.latitude, origin.longitude, f"stations of {sites.name}"))
     said = False
     for name, north, east, others in places[:_EVENTS_TO_JUDGE]:
-        away = np.linalg.norm(_in_space(north, east) - centre)
+        away = np.linalg.norm(in_space(north, east) - centre)
         for cause, undo in _MISTAKES.items() if away > 3 * reach else ():
-            if np.linalg.norm(_in_space(*undo(north, east)) - centre) < reach:
+            if np.linalg.norm(in_space(*undo(north, east)) - centre) < reach:
                 warn(f"{name} is far from the {others}. {cause}")
                 said = True
                 break

@@ -7,12 +7,14 @@ import unicodedata
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from course_lib.errors import CourseWarning, InputError
 
 MAX_FILE_BYTES = 500_000_000
+_BYTES_AT_ONCE = 1_000_000
 
 File = str | os.PathLike[str] | BinaryIO
 
@@ -42,6 +44,7 @@ class Source(NamedTuple):
     name: str
     data: bytes
     guessed: bool = False  # whether the code page had to be guessed
+    line_word: str = "line"  # or "column", if the lines are the columns of the user's file
 
     @property
     def is_workbook(self) -> bool:
@@ -68,17 +71,17 @@ def load(file: File) -> Source:
         try:
             require_size(name, Path(file).stat().st_size, MAX_FILE_BYTES)
             with open(file, "rb") as stream:
-                data = stream.read(MAX_FILE_BYTES + 1)  # a pipe does not say how long it is
+                return load(stream)
         except OSError as error:
             raise InputError(f"{name} cannot be read: {error.strerror}.") from None
-    elif hasattr(file, "read"):
-        name, data = str(getattr(file, "name", "the file")), file.read(MAX_FILE_BYTES + 1)
-        data = data.encode(errors="replace") if isinstance(data, str) else data
-    else:
+    if not hasattr(file, "read"):
         raise InputError(f"Give the name of a file, not {type(file).__name__}.")
-    require_size(name, len(data), MAX_FILE_BYTES)
-    source = Source(name, data)
-    return source if source.is_workbook or source.is_seed else _as_utf8(name, data)
+    name, content = str(getattr(file, "name", "the file")), BytesIO()
+    while part := file.read(_BYTES_AT_ONCE):  # a pipe does not say how long it is
+        content.write(part.encode(errors="replace") if isinstance(part, str) else part)
+        require_size(name, content.tell(), MAX_FILE_BYTES)
+    source = Source(name, content.getvalue())
+    return source if source.is_workbook or source.is_seed else _as_utf8(name, source.data)
 
 
 def warn(message: str) -> None:

@@ -10,7 +10,7 @@ from course_lib.geography import Projection
 from course_lib.picks import Picks, Reference, _split_into_events
 from course_lib.stations import Stations
 from eqcourse.locator.files._readings import Readings
-from eqcourse.locator.files._sites import Sites
+from eqcourse.locator.files._sites import Sites, in_space
 from eqcourse.locator.files._tables.times import Kind
 
 _ONE_MAP_KM = 300.0  # within this of its centre, a map stretches distances by under 0.04%
@@ -85,11 +85,8 @@ def _map_groups(readings: Readings, sites: Sites, one_map: bool) -> IntArray:
     groups = np.zeros(len(readings.events), dtype=np.intp)
     if one_map or not sites.geographic or not len(readings.event):
         return groups
-    north, east = np.radians([site[1:3] for site in sites.rows]).T
-    km = 6371 * np.array(
-        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    )
-    used = km[:, np.bincount(readings.station, minlength=len(north)) > 0]
+    km = in_space(*np.transpose([site[1:3] for site in sites.rows])).T
+    used = km[:, np.bincount(readings.station, minlength=len(sites.rows)) > 0]
     if np.linalg.norm(used.T - used.mean(axis=1), axis=1).max() < _ONE_MAP_KM:
         return groups
     sizes = np.maximum(np.bincount(readings.event, minlength=len(groups)), 1)

@@ -12,7 +12,7 @@ from course_lib.stations import Stations
 from course_lib.velocity import DEFAULT_VPVS, HalfSpace
 from eqcourse.locator.files import _events, _formats
 from eqcourse.locator.files._decode import File, load, quoted, warn, warn_if_garbled
-from eqcourse.locator.files._formats import pick_table
+from eqcourse.locator.files._formats import hypodd, pick_table
 from eqcourse.locator.files._formats.tables import Tables
 from eqcourse.locator.files._readings import Readings
 from eqcourse.locator.files._screen import screen
@@ -119,15 +119,13 @@ def read_stations(path: File, columns: Columns | None = None) -> Stations:
     return _events.network(sites, np.arange(len(sites.rows)))
 
 
-def _station_list(stations: File | Stations, tables: Tables) -> Sites:
+def _station_list(stations: File | Stations, tables: Tables, for_hypodd: bool = False) -> Sites:
     if isinstance(stations, Stations):
         rows = zip(stations.codes, stations.y, stations.x, stations.elevation_m, strict=True)
         return Sites("the network", False, [Site(*row, "the network") for row in rows])
     source = load(stations)
-    if read := _formats.reader(source, "stations"):
-        sites = read(source)
-    else:
-        sites = tables.stations(source)
+    read = _formats.reader(source, "stations")
+    sites = read(source) if read else tables.stations(source, for_hypodd)
     if source.guessed:
         warn_if_garbled(source.name, (site.code for site in sites.rows))
     return sites
@@ -139,10 +137,12 @@ def _readings(
     source = load(picks)
     name, guessed = source.name, source.guessed
     workbook = source if source.is_workbook else None
-    read = _formats.reader(source, "picks")
-    sites: Sites | None
-    if read:
-        sites = None if stations is None else _station_list(stations, tables)
+    if read := _formats.reader(source, "picks"):
+        if stations is None:
+            raise InputError(
+                f"{name} does not say where the stations are. Give a station list too (--stations)."
+            )
+        sites = _station_list(stations, tables, for_hypodd=read is hypodd.picks)
     else:
         table = tables.of_picks(source, alone=stations is None)
         del source  # a large catalogue should not be in memory twice
@@ -151,10 +151,6 @@ def _readings(
         else:
             sites = _station_list(stations, tables)
     tables.require_named_columns()
-    if sites is None:
-        raise InputError(
-            f"{name} does not say where the stations are. Give a station list too (--stations)."
-        )
     readings: Readings = read(source) if read else pick_table.readings_in(table)
     if guessed:  # beside a station list, the stations are named as they are there
         warn_if_garbled(name, readings.events + (readings.stations if stations is None else []))

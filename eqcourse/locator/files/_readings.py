@@ -50,6 +50,7 @@ class Readings:
     good_clock: BoolArray | None = None
     origins: dict[int, Origin] = field(default_factory=dict)
     one_date_a_row: bool = False  # so a pick after midnight may carry the date of the day before
+    line_word: str = "line"
 
     def keep(self, rows: BoolArray | IntArray) -> None:
         """Keep only these picks, in this order."""
@@ -60,7 +61,7 @@ class Readings:
     def place(self, rows: IntArray | list[int]) -> str:
         """Where some picks are: the file, and their lines or else their events."""
         lines = np.unique(self.line[rows]).tolist()
-        word = "line"
+        word = self.line_word
         if not lines[0]:
             word, lines = "event", [self.events[i] for i in np.unique(self.event[rows])]
         more = f" and {len(lines) - 8:,} more" if len(lines) > 8 else ""

@@ -83,7 +83,15 @@ def _loose_parts(code: str) -> tuple[str, str, str]:
     return seed_parts(squeezed(code).upper())
 
 
-def _candidates(code: str, by_name: dict[str, list[str]]) -> list[str]:
+def by_station(codes: Iterable[str]) -> dict[str, list[str]]:
+    """The codes that share each station's bare name."""
+    found = defaultdict(list)
+    for code in codes:
+        found[_loose_parts(code)[1]].append(code)
+    return found
+
+
+def candidates(code: str, by_name: dict[str, list[str]]) -> list[str]:
     """The listed codes that `code` may mean, with only the closest matches kept."""
     network, station, location = _loose_parts(code)
     listed = by_name.get(station, [])
@@ -125,11 +133,9 @@ def _match_stations(readings: Readings, sites: Sites) -> None:
     epochs: dict[str, list[int]] = defaultdict(list)
     for i, site in enumerate(sites.rows):
         epochs[site.code].append(i)
-    by_name: dict[str, list[str]] = defaultdict(list)
-    for code in epochs:
-        by_name[_loose_parts(code)[1]].append(code)
+    by_name = by_station(epochs)
     options = [
-        [i for found in _candidates(code, by_name) for i in epochs[found]]
+        [i for found in candidates(code, by_name) for i in epochs[found]]
         for code in _in_other_code_pages(readings.stations, epochs)
     ]
     chosen = np.array([found[0] if len(found) == 1 else -1 for found in options])[readings.station]

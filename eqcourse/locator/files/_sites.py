@@ -7,8 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from course_lib._arrays import FloatArray
 from course_lib.errors import InputError
-from eqcourse.locator.files._decode import quoted
+from eqcourse.locator.files._decode import quoted, warn
+
+_LOW_GROUND_M = -100.0  # hardly a network on land has half its stations lower
 
 
 class Site(NamedTuple):
@@ -59,7 +62,19 @@ class Sites:
                 earlier.append(site)
         if not kept:
             raise InputError(f"{name} holds no station with coordinates.")
+        heights = [site.elevation_m for site in rows]
+        if len(kept) > 2 and max(heights) < 0 and np.median(heights) < _LOW_GROUND_M:
+            warn(
+                f"{name}: every station is below sea level, by {-max(heights):,.0f} m or more. "
+                "Unless they are on the sea floor or underground, check the sign: up is positive."
+            )
         return cls(name, geographic, [site for sites in kept.values() for site in sites])
+
+
+def in_space(north: FloatArray | float, east: FloatArray | float) -> FloatArray:
+    """Places as (x, y, z) in km from the centre of the Earth."""
+    a, b = np.radians(north), np.radians(east)
+    return 6371 * np.stack([np.cos(a) * np.cos(b), np.cos(a) * np.sin(b), np.sin(a)], axis=-1)
 
 
 def conflict(a: Site, b: Site, geographic: bool) -> bool:
@@ -83,29 +98,26 @@ def _require_possible(site: Site, geographic: bool) -> None:
         (
             "elevation",
             site.elevation_m,
-            -13_000.0,
-            9_000.0,
-            " m. Is it in metres where kilometres are expected, or in feet?",
+            -13e3,
+            9e3,
+            " m. Is it in metres under a heading in km, or in feet?",
         )
     ]
     if geographic:
-        in_degrees = max(abs(site.north), abs(site.east)) <= 360
-        cause = (
-            ". Are latitude and longitude swapped?"
-            if in_degrees
-            else ". Is it in metres on a map, or are degrees and minutes run together?"
-        )
-        ranges.append(("latitude", site.north, -90, 90, cause))
-        ranges.append(("longitude", site.east, -180, 360, "" if in_degrees else cause))
-    else:
+        cause = ". Are latitude and longitude swapped?" if abs(site.east) <= 90 else "."
+        if max(abs(site.north), abs(site.east)) > 360:
+            cause = ". Is it in metres on a map, or are degrees and minutes run together?"
         ranges += [
-            (axis, km, -1e5, 1e5, " km. Is it in metres?")
-            for axis, km in (("x", site.east), ("y", site.north))
+            ("latitude", site.north, -90, 90, cause),
+            ("longitude", site.east, -180, 360, cause),
         ]
-    ranges += [("delay", delay, -1e3, 1e3, " s") for delay in (site.p_delay, site.s_delay)]
+    else:
+        cause = " km. Is it in metres?"
+        ranges += [("x", site.east, -1e5, 1e5, cause), ("y", site.north, -1e5, 1e5, cause)]
+    ranges += [("delay", delay, -1e3, 1e3, " s.") for delay in (site.p_delay, site.s_delay)]
     for name, value, low, high, more in ranges:
         if not low <= value <= high:
             raise InputError(
                 f"{site.place}: the {name} {value:g} of station {quoted(site.code)} is outside "
-                f"{low:g} to {high:g}{more}" + ("" if more.endswith("?") else ".")
+                f"{low:g} to {high:g}{more}"
             )

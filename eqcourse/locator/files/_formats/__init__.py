@@ -20,7 +20,6 @@ from eqcourse.locator.files._decode import Source
 _MODULES = (
     "quakeml",
     "stationxml",
-    "seiscomp",
     "ims",
     "other_bulletins",
     "other_inventories",
@@ -43,7 +42,8 @@ def reader(source: Source, wanted: Literal["picks", "stations"]) -> Callable[[So
                 return read
             other = other or module
     if other:
+        use = "the station list (--stations)" if wanted == "picks" else "the file of picks"
         raise InputError(
-            f"{source.name} is {other.NAME}, which holds no {wanted}. Are the two files swapped?"
+            f"{source.name} is {other.NAME}, which holds no {wanted}. It may be {use}."
         )
     return None

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from course_lib.picks import PHASES, Picks
 from course_lib.stations import Stations
 from eqcourse.locator._differential_times import DifferentialTimes
 from eqcourse.locator.files._decode import File, load, quoted, tidy, warn
+from eqcourse.locator.files._screen import by_station, candidates
 
 UNKNOWN_CORRECTION = -999.0  # hypoDD's mark for a pair whose origin times cannot be matched
 # Of a lag with weight 1: half a sample at 100 Hz, or a twentieth of a pick with weight 1.
@@ -48,7 +50,9 @@ def read_correlations(
     if source.is_workbook:
         raise InputError(f"{source.name} is a workbook, but hypoDD's dt.cc is plain text.")
     numbers = {_key(picks.event): i for i, picks in enumerate(events)}
-    listed = {*stations.codes, *events[0].stations.codes}
+    listed = cache(
+        partial(candidates, by_name=by_station({*stations.codes, *events[0].stations.codes}))
+    )
     left_out: dict[str, list[tuple[int, str]]] = defaultdict(list)
     pair: tuple[int, int, float, float] | str = "no header comes first"
     header, rows = "", []
@@ -103,7 +107,7 @@ def _pair(
 
 
 def _lag(
-    words: list[str], correction: float, listed: set[str], phases: Sequence[str]
+    words: list[str], correction: float, listed: Callable[[str], list[str]], phases: Sequence[str]
 ) -> tuple[str, str, float, float] | str:
     """The station, phase, corrected time and weight of a line. Or else why it cannot be used."""
     try:
@@ -112,16 +116,15 @@ def _lag(
         return "the line is not station, lag, weight, phase"
     if len(words) > 4 and not phase.isalpha():
         return "the line has two travel times, as in dt.ct, and not their difference"
-    station = words[0] if words[0] in listed else tidy(words[0])
-    if station not in listed:
-        return "the station is not in the station list"
+    if len(found := listed(words[0]) or listed(tidy(words[0]))) != 1:
+        return f"the station is {'twice' if found else 'not'} in the station list"
     if phase not in phases:
         return f"the phase is none of {', '.join(phases)}"
     if not abs(time) < LONGEST_LAG_S:
         return "the lag, less its correction, is too long for a difference of travel times"
     if not 0 < weight < math.inf:  # only in a phase file is a minus sign a flag
         return "the weight is zero, negative or no number"
-    return station, phase, time, weight
+    return found[0], phase, time, weight
 
 
 def _key(name: str) -> str:

@@ -1,43 +1,28 @@
-"""The short IMS1.0 bulletin (ISF) of the ISC and others, read by ObsPy.
+"""The short IMS1.0 bulletin (ISF) of the ISC and others. Its fields stand in fixed columns.
 
 ObsPy gives up a whole bulletin at one short or damaged line, and passes over the picks of an event
-that has several origins but no prime one. So it is given one origin and its picks at a time.
+that has several origins but no prime one. So the few fields that are needed are read here.
 """
 
+import math
 import re
 from itertools import pairwise
-from typing import Any
 
-from course_lib.errors import InputError
-from eqcourse.locator.files._decode import Source, quoted, require_size, tidy
-from eqcourse.locator.files._formats.through_obspy import (
-    MAX_XML_BYTES,
-    NOT_USED,
-    add_pick,
-    events_in,
-    origin_of,
-)
-from eqcourse.locator.files._readings import Collector, Readings
+from eqcourse.locator.files._decode import Source, quoted, tidy
+from eqcourse.locator.files._formats.through_obspy import NOT_USED
+from eqcourse.locator.files._readings import Collector, Origin, Readings, minute_since_1970
+from eqcourse.locator.files._tables.numbers import is_number
 
 NAME = "an IMS1.0 bulletin"
 _START = re.compile(r"(?i)\s*DATA_TYPE +BULLETIN +IMS1\.0(?!:long)")
 _EVENT = re.compile(r"(?i)event +(\S+)")
 _ORIGIN = re.compile(r"\d{4}/\d\d/\d\d \d\d:")
+_CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d):(\d\d?\.?\d*)", re.ASCII)
 _BLOCK = re.compile(
-    r"(?i)\s*(sta +dist|date +time|magnitude +err|year +volume|effects +loc|stop\s*$)"
+    r"(?i)\s*(sta +dist|date +time|magnitude +err|year +volume|effects +loc|net +chan|stop\s*$)"
 )
-_FRAME = """DATA_TYPE BULLETIN IMS1.0
-title
-Event 1
-Date Time Err RMS
-{}
-Sta Dist EvAz Phase
-{}
-STOP
-"""
 _TIME_DEFINING = slice(73, 74)  # "T" if the origin uses the pick's time
-
-Lines = dict[int, str]
+_DAY = 86400
 
 
 def fits(source: Source) -> bool:
@@ -46,37 +31,32 @@ def fits(source: Source) -> bool:
 
 def picks(source: Source) -> Readings:
     """The picks of each event: those that define its origin's time, if it marks any."""
-    require_size(source.name, len(source.data), MAX_XML_BYTES)
     found, lines = Collector(source.name), source.lines()
     starts = [i for i, line in enumerate(lines) if _EVENT.match(line)]
     for start, end in pairwise([*starts, len(lines)]):
-        origin, phases = _origin_and_phases(dict(enumerate(lines[start:end], start=start + 1)))
-        if not origin and not phases:  # a title that begins with "Event"
+        first, phases = _origin_and_phases(dict(enumerate(lines[start:end], start=start + 1)))
+        if not first and not phases:  # a title that begins with "Event"
             continue
-        name = tidy(lines[start].split()[1])
-        if (event := _parsed(origin, phases) or _parsed(origin, {})) is None:
-            found.event(name)
+        found.event(tidy(lines[start].split()[1]), origin := _origin(first))
+        if origin is None:
             found.fault(start + 1, "the event has no origin that can be read, and so no date")
             continue
-        found.event(name, origin_of(event.origins[0]))
-        read = {int(str(pick.resource_id).rpartition("/")[2]): pick for pick in event.picks}
         marked = any(line[_TIME_DEFINING] == "T" for line in phases.values())
         for number, line in phases.items():
-            if not read and (alone := _parsed(origin, {number: line})) and alone.picks:
-                pick = alone.picks[0]
-            else:
-                pick = read.get(number)
-            if not line[28:40].strip():
-                found.pick(number, tidy(line[:5]), "", 0, 0, unused="there is no time")
-            elif pick is None:
-                found.fault(number, f"{quoted(line)} is not an IMS1.0 pick")
-            else:
+            station, phase, time = tidy(line[:5]), tidy(line[19:27]), line[28:40].strip()
+            if not time:
+                found.pick(number, station, "", 0, 0, unused="there is no time")
+            elif clock := _CLOCK.fullmatch(time):  # it has no date: take the day nearest the origin
+                whole = 3600 * int(clock[1]) + 60 * int(clock[2])
+                whole += _DAY * round((origin.whole - whole) / _DAY)
                 unused = NOT_USED * (marked and line[_TIME_DEFINING] != "T")
-                add_pick(found, pick, pick.phase_hint, number, unused=unused)
+                found.pick(number, station, phase, whole, float(clock[3]), unused=unused)
+            else:
+                found.fault(number, f"{quoted(line)} is not an IMS1.0 pick")
     return found.readings()
 
 
-def _origin_and_phases(lines: Lines) -> tuple[str, Lines]:
+def _origin_and_phases(lines: dict[int, str]) -> tuple[str, dict[int, str]]:
     """The origin marked as prime, or else the last, and the lines of picks."""
     origin, prime, phases, in_phases = "", "", {}, False
     for number, line in lines.items():
@@ -91,12 +71,11 @@ def _origin_and_phases(lines: Lines) -> tuple[str, Lines]:
     return prime or origin, phases
 
 
-def _parsed(origin: str, phases: Lines) -> Any:
-    """ObsPy's event, or None. The lines lose what plays no part, and get their numbers as IDs."""
-    rows = "\n".join(f"{line[:40]:114}{number:8}" for number, line in phases.items())
-    text = _FRAME.format(f"{origin[:76]:128}1", rows)
+def _origin(line: str) -> Origin | None:
+    place = (line[36:44].strip(), line[45:54].strip(), line[71:76].strip())
     try:
-        event = events_in(text.encode(), "IMS10BULLETIN", "", NAME)[0]
-    except InputError:
+        latitude, longitude, depth = (float(x) if is_number(x) else math.nan for x in place)
+        whole = minute_since_1970(*map(int, (line[:4], *(line[i : i + 2] for i in (5, 8, 11, 14)))))
+        return Origin(latitude, longitude, depth, whole, float(line[17:22]))
+    except ValueError:
         return None
-    return event if event.origins else None

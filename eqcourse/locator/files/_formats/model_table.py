@@ -1,18 +1,22 @@
 """Reading a layered velocity model."""
 
+import re
+
 import numpy as np
 
 from course_lib._arrays import FloatArray
 from course_lib.errors import InputError
 from course_lib.velocity import DEFAULT_VPVS
-from eqcourse.locator.files._decode import File, load, quoted, warn
-from eqcourse.locator.files._tables.numbers import KILOMETRES, PLAIN, SPEEDS, is_number, numbers
-from eqcourse.locator.files._tables.table import Layout, Table, read_table
+from eqcourse.locator.files._decode import File, Source, load, quoted, warn
+from eqcourse.locator.files._formats.tables import table_in
+from eqcourse.locator.files._tables.headers import Heading
+from eqcourse.locator.files._tables.numbers import KILOMETRES, is_number, numbers, speeds
+from eqcourse.locator.files._tables.table import END, Column, Layout, Table
 from eqcourse.locator.layered import LayeredModel
 
 MAX_LAYERS = 500
 _DEPTHS = ("top", "depth", "z", "thickness")
-_WATER_KM_S = 1.6
+_LAYER = re.compile(r"LAYER(\s+[-+\d.eE]+){7}")
 
 
 def _bare(cells: list[str]) -> list[str] | None:
@@ -34,26 +38,24 @@ _LAYOUT = Layout(
 def read_model(path: File) -> LayeredModel:
     """Flat layers from a table with the columns top_km, vp_km_s and, if known, vs_km_s.
 
+    The LAYER lines of a NonLinLoc control file are read too.
+
     Examples
     --------
     >>> from io import BytesIO
     >>> read_model(BytesIO(b"Thickness (km), Vp (m/s)\\n30, 6000\\n, 8000")).top
     array([ 0., 30.])
     """
-    table = read_table(load(path), _LAYOUT)
+    source = load(path)
+    table = _nonlinloc(source) or table_in(source, _LAYOUT)
     n = len(table.lines)
     if n > MAX_LAYERS:
         raise InputError(f"{table.name} has {n:,} layers, above the limit of {MAX_LAYERS}.")
-    vp, vs, ratio = (
-        numbers(table, table[role], units) if role in table else np.full(n, np.nan)
-        for role, units in (("vp", SPEEDS), ("vs", SPEEDS), ("vpvs", PLAIN))
-    )
-    vs[(vs == 0) & (vp > _WATER_KM_S)] = np.nan  # in rock it means "not given", as in GrowClust
-    if (lacking := np.isnan(vs) & np.isnan(ratio)).any() and not lacking.all():
+    vp, vs = speeds(table)
+    if (lacking := np.isnan(vs)).any() and not lacking.all():
         warn(f"{table.place(int(lacking.argmax()))}: a missing vs is taken as vp / {DEFAULT_VPVS}.")
     with np.errstate(all="ignore"):  # the model refuses whatever is not a speed
-        vs = np.where(np.isnan(vs), vp / np.nan_to_num(ratio, nan=DEFAULT_VPVS), vs)
-        top = _tops(table)
+        top, vs = _tops(table), np.where(lacking, vp / DEFAULT_VPVS, vs)
     rows = np.arange(n)
     if (role := _depth_role(table)) in ("depth", "z"):
         rows = rows[np.append(np.diff(top) != 0, True)]  # a depth given twice is an interface
@@ -68,7 +70,7 @@ def read_model(path: File) -> LayeredModel:
         try:
             if np.isnan(top[row]) or np.isnan(vp[row]):
                 raise InputError("The layer lacks its top or its vp.")
-            if abs(top[row]) > 6371 or top[row] > 900 and not _has_unit(table):
+            if abs(top[row]) > 6371 or top[row] > 900 and not table[role].heading.unit:
                 raise InputError(f'A top at {top[row]:g} km looks like metres: head it "top_m".')
             LayeredModel(top[pair], vp[pair], vs[pair])
         except InputError as error:
@@ -78,12 +80,26 @@ def read_model(path: File) -> LayeredModel:
     return LayeredModel(top[rows], vp[rows], vs[rows])
 
 
+def _nonlinloc(source: Source) -> Table | None:
+    """The lines "LAYER top vp gradient vs gradient density gradient" as a table, or None."""
+    if not any(map(_LAYER.match, lines := [line.strip() for line in source.lines()])):
+        return None
+    rows = {n: x.split()[1:] for n, x in enumerate(lines, start=1) if re.match(r"LAYER\s", x)}
+    for n, words in rows.items():
+        if len(words) < 5 or not all(is_number(x) and not x.strip("-+0.eE") for x in words[2:5:2]):
+            raise InputError(
+                f"{source.name}, line {n}: NonLinLoc's layers are read only if both speeds have a "
+                "gradient of 0. Replace a gradient by several thin layers."
+            )
+    columns = {
+        (role, ""): Column(Heading(role, role), [END.join(words[i] for words in rows.values())])
+        for role, i in (("top", 0), ("vp", 1), ("vs", 3))
+    }
+    return Table(source.name, columns, np.array(list(rows)), 0, [], [])
+
+
 def _depth_role(table: Table) -> str:
     return next(role for role in _DEPTHS if role in table)
-
-
-def _has_unit(table: Table) -> bool:
-    return bool(table[_depth_role(table)].heading.unit)
 
 
 def _tops(table: Table) -> FloatArray:

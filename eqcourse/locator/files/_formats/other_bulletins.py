@@ -1,9 +1,14 @@
-"""Older bulletins that ObsPy reads: GSE2.0, Seismic Handler's EVT and the USGS's EDR."""
+"""Bulletins that ObsPy reads as they are: SeisComP XML, GSE2.0, Seismic Handler's EVT and EDR."""
 
 import re
 
 from eqcourse.locator.files._decode import Source
-from eqcourse.locator.files._formats.through_obspy import events_in, readings_of
+from eqcourse.locator.files._formats.through_obspy import (
+    events_in,
+    readings_of,
+    safe_xml,
+    xml_root,
+)
 from eqcourse.locator.files._readings import Readings
 
 NAME = "a bulletin"
@@ -15,11 +20,13 @@ _STARTS = {
 
 
 def fits(source: Source) -> bool:
-    return bool(_format(source))
+    return xml_root(source) == "seiscomp" or bool(_format(source))
 
 
 def picks(source: Source) -> Readings:
-    format = _format(source)
+    if not (format := _format(source)):
+        events = events_in(safe_xml(source, "SeisComP XML"), "SCML", source.name, "SeisComP XML")
+        return readings_of(source.name, events, marks_used=True)
     # GSE2.0 has no networks, and ObsPy would make one up.
     options = {"default_network_code": ""} if format == "GSE2" else {}
     events = events_in(source.data, format, source.name, format, **options)

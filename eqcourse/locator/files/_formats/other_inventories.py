@@ -1,4 +1,4 @@
-"""Older station files that ObsPy reads as they are: dataless SEED, XML-SEED and ArcLink XML."""
+"""Station files that ObsPy reads as they are: SEED, XML-SEED, ArcLink and SeisComP XML."""
 
 from eqcourse.locator.files._decode import Source
 from eqcourse.locator.files._formats.stationxml import sites_of
@@ -6,7 +6,7 @@ from eqcourse.locator.files._formats.through_obspy import inventory_in, safe_xml
 from eqcourse.locator.files._sites import Sites
 
 NAME = "an inventory of stations"
-_ROOTS = {"xseed": "XSEED", "inventory": "INVENTORYXML"}
+_ROOTS = {"xseed": "XSEED", "inventory": "INVENTORYXML", "seiscomp": "SCML"}
 
 
 def fits(source: Source) -> bool:

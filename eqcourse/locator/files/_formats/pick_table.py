@@ -25,7 +25,7 @@ _ROLES = (
     *("event", "station", "network", "phase", "time", "date", "year", "month", "day"),
     *("day of year", "hour", "minute", "hour and minute", "second", "millisecond", "microsecond"),
     *("lag", "uncertainty", "weight", "delay", "correction", "zone", "location"),
-    *("good clock", "status", SPREAD),
+    *("lag min", "good clock", "status", SPREAD),
 )
 _MINUTES = re.compile(r"(?i)((p|s|pick|arrival|time)[ _(]*)?(mm|mins?|minutes?)\)?")
 _YES, _NO = ("", "true", "yes", "1", "1.0"), ("false", "no", "0", "0.0")
@@ -33,7 +33,7 @@ _NEEDS = "Picks need the columns station, phase and time; or station, P and S; o
 
 
 def _lacks(roles: set[str]) -> list[str]:
-    placed = "station" in roles or station_table.has_coordinates(roles)
+    placed = roles & {"station", "x", "y"} or station_table.has_coordinates(roles)
     return ["station"] * (not placed) + ["time"] * roles.isdisjoint({"time", "second", "lag"})
 
 
@@ -45,8 +45,9 @@ def _station_phase_time(cells: list[str]) -> list[str] | None:
 
 def _or_loctim(cells: list[str]) -> list[str] | None:
     """Four bare numbers a line are laid out as in the Swiss example, loctim.txt."""
-    if len(cells) == 4 and all(map(is_number, cells)) and all("." in cell for cell in cells[:2]):
-        return ["latitude", "longitude", "elevation_km", "P"]
+    if len(cells) == 4 and all(map(is_number, cells)) and station_table.may_be_degrees(cells[:2]):
+        in_km = abs(float(cells[2].replace(",", "."))) < 13
+        return ["latitude", "longitude", "elevation_km", "P"] if in_km else None
     return _station_phase_time(cells)
 
 
@@ -58,6 +59,7 @@ ALONE = Layout((*_ROLES, *station_table.ROLES), _lacks, _or_loctim, _NEEDS)
 def readings_in(table: Table) -> Readings:
     """The picks of a table, less those that are blank or cannot be read."""
     n = len(table.lines)
+    s_minus_p.join_minutes(table)
     phases = _phases_with_columns(table)
     faults: list[Faults] = [{} for _ in phases or [""]]
     lag_faults: Faults = {}
@@ -124,6 +126,7 @@ def readings_in(table: Table) -> Readings:
         weight=_weights(table, phases),
         good_clock=np.repeat(_good_clocks(table), len(faults)) if "good clock" in table else None,
         one_date_a_row="date" in table or "year" in table,
+        line_word=table.line_word,
     )
     station_table.warn_of_corrections(table)
     first_of_row = np.column_stack([lags, *[np.full(n, np.nan)] * (len(faults) - 1)]).ravel()

@@ -10,13 +10,22 @@ from course_lib._arrays import FloatArray
 from eqcourse.locator.files._decode import quoted, warn
 from eqcourse.locator.files._readings import Readings
 from eqcourse.locator.files._tables.numbers import SECONDS, Faults, numbers
-from eqcourse.locator.files._tables.table import Column, Table
+from eqcourse.locator.files._tables.table import END, Column, Table
 from eqcourse.locator.files._tables.times import Times
 
 _LONGEST_LAG_S = 1000.0
 # A spreadsheet shows the difference of two times of day as 00:00:01.3, or as 00:01.3.
 _CLOCK = re.compile(r"(?<![\d:])(?:0?0:)?(\d\d?):(\d\d?)(?![\d:])", re.ASCII)
 _PHASE = re.compile(r"(?i)t?s ?([-–−_]|minus) ?t?p")
+
+
+def join_minutes(table: Table) -> None:
+    """Write a column of minutes into the lags, which then hold only the seconds."""
+    if "lag min" in table and "lag" in table:
+        rows = zip(table["lag min"], table["lag"], strict=True)
+        cells = iter([f"{m} min {s or 0}" if m.strip(" -") else s for m, s in rows])
+        blocks = [END.join(next(cells) for _ in x.split(END)) for x in table["lag"].blocks]
+        table.columns["lag", ""] = Column(table["lag"].heading, blocks)
 
 
 def take_rows(table: Table, faults: Faults) -> FloatArray:
@@ -140,6 +149,6 @@ def _disagrees(p: Times, s: Times, lag: FloatArray) -> NDArray[np.bool_]:
 
 
 def _in_seconds(column: Column) -> Column:
-    blocks = [_CLOCK.sub(lambda x: str(60 * int(x[1]) + int(x[2])), y) for y in column.blocks]
+    blocks = [_CLOCK.sub(r"\1 min \2", y) for y in column.blocks]
     unit = "" if "mm:ss" in column.heading.unit else column.heading.unit
     return Column(column.heading._replace(unit=unit), blocks)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from datetime import UTC, datetime
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,19 +11,18 @@ from course_lib._arrays import FloatArray
 from course_lib.errors import InputError
 from eqcourse.locator.files._decode import quoted, squeezed, warn
 from eqcourse.locator.files._sites import Site, Sites
-from eqcourse.locator.files._tables import programs
+from eqcourse.locator.files._tables import dates
 from eqcourse.locator.files._tables.numbers import (
     FILLERS,
     KILOMETRES,
     METRES,
-    PLAIN,
     SECONDS,
-    SPEEDS,
     degrees,
     is_number,
     numbers,
+    speeds,
 )
-from eqcourse.locator.files._tables.table import Layout, Table
+from eqcourse.locator.files._tables.table import Layout, Table, listed
 
 ROLES = (
     *("station", "network", "location", "latitude", "longitude", "x", "y", "z"),
@@ -31,6 +30,8 @@ ROLES = (
     *("north or south", "east or west", "vp", "vs", "vpvs", "delay", "correction", "start", "end"),
     "model number",
 )
+_QUAKEMIGRATE = ["Elevation", "Latitude", "Longitude", "Name"]  # in the unit of its grid
+_NO_HEIGHT = re.compile("(?i)name|city|country|place|dist|time|arriv|ampl|magn|note|comment|remark")
 
 
 def has_coordinates(roles: set[str]) -> bool:
@@ -38,12 +39,18 @@ def has_coordinates(roles: set[str]) -> bool:
     return {"latitude", "longitude"} <= roles or {"x", "y"} <= roles
 
 
+def may_be_degrees(cells: list[str]) -> bool:
+    """Whether two cells under no heading may be a place. Whole numbers are more likely km."""
+    angles = all(is_number(cell) and abs(float(cell.replace(",", "."))) <= 360 for cell in cells)
+    return angles and "." in "".join(cells)
+
+
 def _hypodd(cells: list[str]) -> list[str] | None:
-    """hypoDD's station.dat has no header. Whole numbers are more likely kilometres than degrees."""
-    if len(cells) in (3, 4) and all(map(is_number, cells[1:])) and "." in cells[1] + cells[2]:
-        return ["station", "latitude", "longitude", "elevation_m"][: len(cells)]
-    if len(cells) == 5 and cells[4].isdigit() and "." in cells[1] and "." in cells[2]:
-        return (four := _hypodd(cells[:4])) and [*four, "model number"]
+    """hypoDD's station.dat has no header."""
+    numbered = len(cells) == 5 and cells[4].isdigit() and "." in cells[1] and "." in cells[2]
+    if (len(cells) in (3, 4) or numbered) and may_be_degrees(cells[1:3]):
+        names = ["station", "latitude", "longitude", "elevation_m", "model number"]
+        return names[: len(cells)] if all(map(is_number, cells[3:])) else None
     return None
 
 
@@ -107,12 +114,6 @@ def sites_in(table: Table, delays: bool = True) -> Sites:
     else:
         north, east = _kilometres(table, "y"), _kilometres(table, "x")
         _warn_if_degrees(table, north, east)
-    vp, vs, ratio = (
-        numbers(table, table[role], units) if role in table else np.full(len(codes), np.nan)
-        for role, units in (("vp", SPEEDS), ("vs", SPEEDS), ("vpvs", PLAIN))
-    )
-    with np.errstate(all="ignore"):  # the model refuses whatever is not a speed
-        vs = np.where(np.isnan(vs), vp / ratio, vs)
     elevation = _elevation(table)
     if found := _locations(table):
         sensors = [found[0][i] for i in found[1].tolist()]
@@ -126,7 +127,7 @@ def sites_in(table: Table, delays: bool = True) -> Sites:
 
     rows: list[Site] = []
     seen = set()
-    values = np.column_stack([north, east, elevation, *epochs, *late, vp, vs])
+    values = np.column_stack([north, east, elevation, *epochs, *late, *speeds(table)])
     with_height = {code for code, height in zip(codes, elevation, strict=True) if height == height}
     for row, code in enumerate(codes):
         if (key := (code, values[row].tobytes())) in seen:
@@ -197,11 +198,12 @@ def _warn_if_degrees(table: Table, y: FloatArray, x: FloatArray) -> None:
 def _elevation(table: Table) -> FloatArray:
     zeros = np.zeros(len(table.lines))
     given = {x: numbers(table, table[x], METRES) for x in ("elevation", "depth", "z") if x in table}
-    if table.unused and not {"elevation", "z"} & given.keys():
+    spare = [text for text in table.unused if not _NO_HEIGHT.search(text)]
+    if spare and not {"elevation", "z"} & given.keys():
         level = "their depths below sea level" if given else "sea level"
         warn(
             f"{table.place()}: the stations are put at {level}. If one of "
-            f'{", ".join(map(quoted, table.unused[:8]))} is a height, head it "elevation_m".'
+            f'{listed(spare)} is a height, head it "elevation_m".'
         )
     if not given:
         return zeros
@@ -214,7 +216,7 @@ def _elevation(table: Table) -> FloatArray:
         )
     if sizes.max() < 9 and (sizes % 1).any():  # no mountain is 9 km high
         doubt = f"{table.place()}: the values under {quoted(heading.text)}"
-        if not heading.unit and programs.is_quakemigrate_list(table.headings):
+        if not heading.unit and sorted(table.headings) == _QUAKEMIGRATE:
             warn(f"{doubt} are read as kilometres, as is usual in a QuakeMigrate list.")
             values = 1000 * values
         elif not heading.unit:
@@ -249,13 +251,11 @@ def _delay(table: Table, wave: str) -> FloatArray:
 
 
 def _epoch(table: Table, role: str, unknown: float) -> FloatArray:
-    """When each station opened or closed. A date that cannot be read sets no limit."""
+    """When each station opened or closed. A date that is in doubt sets no limit."""
     found = np.full(len(table.lines), unknown)
     for row, cell in enumerate(map(squeezed, table[role]) if role in table else ()):
-        if re.match(r"[12]\d{3}-", cell):
-            try:
-                when = datetime.fromisoformat(cell)
-            except ValueError:
-                continue
-            found[row] = when.replace(tzinfo=when.tzinfo or UTC).timestamp()
+        with suppress(ValueError):
+            day, minute, second, zone = dates.stamp(cell if ":" in cell else f"{cell} 0:00")
+            (days,) = set(dates.readings(day).values())
+            found[row] = 86400 * days + 60 * (minute - (zone or 0)) + (second or 0)
     return found

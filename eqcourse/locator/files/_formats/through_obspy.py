@@ -78,7 +78,7 @@ def events_in(content: bytes, format: str, name: str, kind: str, **options: Any)
 
     require_size(name, len(content), MAX_XML_BYTES)
     with parsing(name, kind):
-        return list(read_events(BytesIO(content), format=format, **options))
+        return list(read_events(BytesIO(content), format=_renamed(format), **options))
 
 
 def inventory_in(content: bytes, format: str, name: str, kind: str) -> Any:
@@ -87,7 +87,14 @@ def inventory_in(content: bytes, format: str, name: str, kind: str) -> Any:
 
     require_size(name, len(content), MAX_XML_BYTES)
     with parsing(name, kind):
-        return read_inventory(BytesIO(content), format=format, level="channel")
+        return read_inventory(BytesIO(content), format=_renamed(format), level="channel")
+
+
+def _renamed(format: str) -> str:
+    """Before ObsPy 1.5, SeisComP XML had another name."""
+    from obspy.core.util.base import ENTRY_POINTS
+
+    return "SC3ML" if format == "SCML" and format not in ENTRY_POINTS["event"] else format
 
 
 def readings_of(name: str, events: list[Any], marks_used: bool = False) -> Readings:
@@ -206,10 +213,10 @@ def _split(time: Any) -> tuple[float, float]:
     return whole, nanoseconds / 1e9
 
 
-def add_pick(found: Collector, pick: Any, phase: str | None, line: int = 0, **more: Any) -> None:
+def add_pick(found: Collector, pick: Any, phase: str | None, **more: Any) -> None:
     stream = pick.waveform_id
     if pick.time is None or stream is None or not _is_possible(pick.time):
-        return found.fault(line, "a pick has no station, or no time that can be read")
+        return found.fault(0, "a pick has no station, or no time that can be read")
     location = stream.location_code if stream.network_code else ""
     code = ".".join(filter(None, [stream.network_code, stream.station_code, location]))
     for comment in pick.comments:
@@ -217,4 +224,4 @@ def add_pick(found: Collector, pick: Any, phase: str | None, line: int = 0, **mo
             code = comment.text.removeprefix(FULL_CODE)
         elif comment.text == NO_CLOCK:
             more["good_clock"] = False
-    found.pick(line, tidy(code), tidy(phase or ""), *_split(pick.time), **more)
+    found.pick(0, tidy(code), tidy(phase or ""), *_split(pick.time), **more)

@@ -6,77 +6,61 @@ from course_lib.errors import InputError
 from eqcourse.locator.files._decode import Source, quoted
 from eqcourse.locator.files._formats.through_obspy import xml_root
 
+Formats = dict[str, dict[str, str]]  # the way out: {the name of a format: a line that marks it}
+
 _AS_PICKS = "Write its picks as a table of event, station, phase and time, or as QuakeML"
 _AS_STATIONS = "Write it as a table of station, latitude, longitude and elevation_m"
+_AS_SHORT = "Ask for a bulletin in IMS1.0:short"
 _NO_PICKS = "It lists earthquakes but no picks. Ask its agency for QuakeML with the arrivals"
-_FORMATS = [  # a line that marks the format, its name, and the way out
-    (
-        r".{4}(.P|P.).[ \d].[ \d]{9}\d[ \d]{2}[ .\d]\d\d",
-        "HYPO71 phase cards or an older Hypoinverse archive",
-        _AS_PICKS,
-    ),
-    (
-        r".{5}[\w -]{2} .[\w ]{3} (.[P ]|P.).[ \d](19|20)\d\d[ \d]{8}",
-        "a Hypoinverse archive",
-        _AS_PICKS,
-    ),
-    (r"[ \d]{6} [ \d]{4} [ \d]\d\.\d\d [ \d]\d\.\d{4}[NS] ", "a VELEST .cnv file", _AS_PICKS),
-    (r"(.{4,6}[PS]\d[ \d-]{2}\d\.\d\d)+ *$", "a VELEST .cnv file", _AS_PICKS),
-    (
-        r"(?i)DATA_TYPE +(BULLETIN|ARRIVAL)",
-        "an ISF or GSE message of another kind",
-        "Ask for a bulletin in IMS1.0:short",
-    ),
-    (
-        r"#\s+\d+\s+\d+(\s+\S+)?\s*$",
-        "hypoDD's differential times",
-        "Give the phase file that they were made from",
-    ),
-    (r"RESET TEST\(", "the station file of SEISAN or HYPO71", _AS_STATIONS),
-    (
-        r" .[\w ]{4}[ \d]{4}[.\d]\d\d[NS ][ \d]{5}[.\d]\d\d([EW ][ \d-]{4}|[EW]? *$)",
-        "a HYPO71 station list",
-        _AS_STATIONS,
-    ),
-    (
-        r".{5} [\w -]{2} .[\w ]{3} .[ \d]\d [ \d]\d\.[ \d]{4}[NSns ][ \d]{3} [ \d]\d\.",
-        "a Hypoinverse station list",
-        _AS_STATIONS,
-    ),
-    (
-        r".{5}[ \d]\d [ \d]\d\.\d\d[NS ][ \d]{2}\d [ \d]\d\.\d\d([EW ]|$)",
-        "an older Hypoinverse station list, or one of HYPO71",
-        _AS_STATIONS,
-    ),
-    (r"(?i) *\(a\d, *f\d\.\d, *a1", "a VELEST station list", _AS_STATIONS),
-    (
-        r"B05\dF\d\d|ZEROS +\d",
-        "an instrument response",
-        "Give the stations as StationXML or a table",
-    ),
-    (r"(?i)DATA_TYPE +EVENT|CENTROID: |event name: |#EventID *\|", "a catalogue", _NO_PICKS),
-    (r"""\s*\[?\s*\{\s*($|["'])""", "JSON", "Save its rows as CSV"),
-]
-_USGS_CATALOGUE = b"time,latitude,longitude,depth,mag,magType"
+# These name themselves, and have headings that might pass for those of a table.
+SIGNED: Formats = {
+    _NO_PICKS: {"a USGS catalogue": "time,latitude,longitude,depth,mag,magType"},
+    _AS_SHORT: {"the long form of IMS1.0": r"(?i)\s*DATA_TYPE +BULLETIN +IMS1.0:long"},
+    _AS_PICKS: {"Snuffler's markers": r"# Snuffler Markers File|phase: +\d{4}-"},
+}
+# A table might look like these, so they are tried only where there is none.
+SHAPED: Formats = {
+    _AS_PICKS: {
+        "HYPO71 phase cards or an older Hypoinverse archive": (
+            r".{4}(.P|P.).[ \d].[ \d]{9}\d[ \d]{2}[ .\d]\d\d"
+        ),
+        "a Hypoinverse archive": r".{5}[\w -]{2} .[\w ]{3} (.[P ]|P.).[ \d](19|20)\d\d[ \d]{8}",
+        "a VELEST .cnv file": r"[ \d]{6} [ \d]{4} [ \d]\d\.\d\d [ \d]\d\.\d{4}[NS] "
+        r"|(.{4,6}[PS]\d[ \d-]{2}\d\.\d\d)+ *$",
+    },
+    _AS_SHORT: {"an ISF or GSE message of another kind": r"(?i)DATA_TYPE +(BULLETIN|ARRIVAL)"},
+    "Give the phase file that they were made from": {
+        "hypoDD's differential times": r"#\s+\d+\s+\d+(\s+\S+)?\s*$"
+    },
+    _AS_STATIONS: {
+        "the station file of SEISAN or HYPO71": r"RESET TEST\(",
+        "a VELEST station list": r"(?i) *\(a\d, *f\d\.\d, *a1",
+        "a HYPO71 station list": r".{3,8}[ \d]\d{3}\.\d+ ?[NS][ \d]{3,8}\.\d+ ?[EW]"
+        r"| .[\w ]{4}[ \d]{4}[.\d]\d\d[NS ][ \d]{5}[.\d]\d\d([EW ][ \d-]{4}|[EW]? *$)",
+        "a Hypoinverse station list": (
+            r".{5} [\w -]{2} .[\w ]{3} .[ \d]\d [ \d]\d\.[ \d]{4}[NSns ][ \d]{3} [ \d]\d\."
+        ),
+        "an older Hypoinverse station list, or one of HYPO71": (
+            r".{5}[ \d]\d [ \d]\d\.\d\d[NS ][ \d]{2}\d [ \d]\d\.\d\d([EW ]|$)"
+        ),
+    },
+    "Give the stations as StationXML or a table": {"an instrument response": r"B05\dF\d|ZEROS +\d"},
+    _NO_PICKS: {"a catalogue": r"(?i)DATA_TYPE +EVENT|CENTROID: |event name: |#EventID *\|"},
+    "Save its rows as CSV": {"JSON": r"""\s*\[?\s*\{\s*($|["'])"""},
+}
 
 
-def refuse_catalogue(source: Source) -> None:
-    """The USGS's list of earthquakes has headings that would pass for those of picks."""
-    if source.data.startswith(_USGS_CATALOGUE):
-        raise InputError(f"{source.name} is a USGS catalogue. {_NO_PICKS}, or for its phase table.")
-
-
-def refuse_by_name(source: Source) -> None:
-    """For a file that holds no table: raise an error that names its format, if that is known."""
-    if source.is_workbook:
-        return
-    if root := xml_root(source):
+def refuse_by_name(source: Source, formats: Formats) -> None:
+    """Raise an error that names the format, if it is one of these, or XML."""
+    if formats is SHAPED and (root := xml_root(source)):
         raise InputError(
             f"{source.name} is XML that begins with {quoted(root)}, which is not read. "
             "Give QuakeML, StationXML, SeisComP XML or a table."
         ) from None
-    for mark, name, way_out in _FORMATS:
-        if any(re.match(mark, line) for line in source.head[:30]):
-            raise InputError(
-                f"{source.name} looks like {name}, which the course does not read. {way_out}."
-            ) from None
+    lines = [] if source.is_workbook else source.head[:100]
+    for way_out, marks in formats.items():
+        for name, mark in marks.items():
+            if any(re.match(mark, line) for line in lines):
+                raise InputError(
+                    f"{source.name} looks like {name}, which the course does not read. {way_out}."
+                ) from None

@@ -19,6 +19,9 @@ _CLOCK = re.compile(
     rf"(?:([^:]*?)(?:[-T_,]|,? ))?(\d\d?)[:H] ?(\d\d?)(?:[:M] ?{_SECONDS}S?)? ?([AP]M)? ?({_ZONE})",
     re.ASCII,
 )
+_IN_WORDS = re.compile(
+    r" ?H[A-Z]* ?(\d\d?) ?M[A-Z]* ?([\d.,]+) ?S(EC[A-Z]*)?\b"
+)  # 10 h 50 min 59 s
 _FOURTH_PART = re.compile(r":(?<=\d:\d\d:\d\d:)(?=\d{3})")  # 10:50:59:363
 NO_COLONS = re.compile(r"^(\d\d?)[ .](\d\d?)[ .](\d\d?[.,]\d+)$")  # 10 50 59.36
 _DOTTED = re.compile(r"(?<=\d )(\d\d?)\.(\d\d)\.(\d\d[.,]\d+)$")  # a date, and 10.50.59,36
@@ -41,7 +44,7 @@ def stamp(text: str) -> Stamp:
     text = " ".join(text[:100].upper().translate(str.maketrans("−()", "-  ")).split())
     text = _YEAR_LAST.sub(r"\1 \3 \2", NO_COLONS.sub(r"\1:\2:\3", text))
     text = _DOTTED.sub(r"\1:\2:\3", _FOURTH_PART.sub(".", text, count=1))
-    text = text.removeprefix("0 DAYS ").replace(" AT ", " ")
+    text = _IN_WORDS.sub(r":\1:\2", text).removeprefix("0 DAYS ").replace(" AT ", " ")
     match = _CLOCK.fullmatch(text) or _COMPACT.fullmatch(text) or _SPACED.fullmatch(text)
     if not match:
         if re.search(r"\d:\d\d.* [A-Z]{3,5}$", text):

@@ -23,7 +23,7 @@ _SPELLINGS = {
     "time": "timepick "  # beside it, PyOcto's "time" is the origin time
     "| time arrival arrivaltime arrtime picktime phasetime onsettime datetime dateandtime "
     "timestamp timeofday timeofarrival observedtime obstime tobs zeit ankunftszeit temps tiempo "
-    "| peaktime t pick arr onset utc epoch epochtime unixtime toa heure hora | traveltime tt",
+    "| peaktime t pick arr onset utc epoch epochtime unixtime toa heure hora",
     "status": "evaluationstatus pickstatus | status",
     "good clock": "goodclock",
     "model number": "modelnumber",
@@ -73,12 +73,37 @@ _ROLES = {
     for rank, group in enumerate(spellings.split("|"))
     for spelling in group.split()
 }
+# A heading that is none of those spellings may be a phrase. It has a word from before the "|",
+# and otherwise only words from after it, or _FILLERS. So "Time of the earthquake" plays no part.
+_WHERE = "station site sensor receiver seismograph seismometer position coordinate location"
+_TIME = "time times t arrival arrivals arrives arrived onset"
+_WHEN = f"{_TIME} pick reading phase wave waves first"
+_PHRASES = {
+    "station": "station seismograph seismometer receiver city | name code id number no site",
+    "event": "event earthquake quake | name code id number",
+    "phase": "phase wave | type name",
+    "lag": f"lag interval difference diff minus between delay gap | {_WHEN} dt δt duration",
+    "time": f"{_TIME} | {_WHEN} travel clock date station",
+    "uncertainty": f"uncertainty error sigma | {_WHEN} lag interval difference picking timing",
+    "latitude": f"latitude lat | {_WHERE}",
+    "longitude": f"longitude lon long | {_WHERE}",
+    "x": f"x easting | {_WHERE} east",
+    "y": f"y northing | {_WHERE} north",
+    "elevation": f"elevation elev height altitude | {_WHERE} above sea level",
+    "top": "top | depth layer",
+    "thickness": "thickness | layer",
+    "vp": "velocity speed | wave waves layer",
+}
+_FILLERS = {"of", "the", "at", "to", "for", "in", "and", "when", "seismic"}
+_FILLERS |= {"recording", "recorded", "observed", "measured"}
+_PHRASE_RANK = 10  # any spelling has a better claim than a phrase, but that of a travel time
+_ROLES |= dict.fromkeys(("traveltime", "tt"), ("time", _PHRASE_RANK + 1))
 _PHASES = ("p", "s", "pg", "sg", "pn", "sn")
 _OF_A_PHASE = (
     *("time", "date", "hour", "minute", "hour and minute", "second"),
     *("uncertainty", "weight", "delay", "correction"),
 )
-_OF_A_LAG = ("lag", "time", "interval", "difference", "diff", "delay")
+_S_MINUS_P = re.compile(r"(?<![a-z])(p ?[-–] ?s|s([ -](wave|arrival|time))* ?[-–] ?p)(?![a-z])")
 _CLOCK = {
     "hour": ("h", "hh", "hr", "hour", "hours"),
     "minute": ("m", "mm", "min", "minute", "minutes"),
@@ -112,7 +137,7 @@ def headings(cells: Sequence[str]) -> list[Heading]:
             words, note, paired = [*words, note], "", True
         else:
             twin = any(other == [*words[:-1], "p"] for other, _ in parts)
-            paired = words[-1:] == ["s"] and twin or words[-2:] == ["of", "s"]
+            paired = words[-1:] == ["s"] and (twin or "".join(words[-2:-1]) in ("of", "and", "to"))
         found.append(_heading(cell.strip(), words, note, paired))
     if all(heading.role != "latitude" for heading in found):  # "Lat S" is south, not seconds
         found = [
@@ -162,7 +187,11 @@ def _clock_runs(found: list[Heading], names: list[list[str]]) -> list[Heading]:
             if j >= 0 and names[j] in ([*lead, word] for word in _CLOCK[role])
         }
         owner = _heading("", lead, "", paired=True)
-        if {"minute", "second"} <= run.keys() and (owner.role == "time" or name == ["mm"]):
+        if not {"minute", "second"} <= run.keys():
+            continue
+        if owner.role == "lag":
+            found[i] = Heading(found[i].text, "lag min")
+        elif owner.role == "time" or name == ["mm"]:
             for role, j in run.items():
                 found[j] = Heading(found[j].text, role, owner.phase, rank=owner.rank)
     return found
@@ -173,6 +202,7 @@ def _words(cell: str) -> tuple[list[str], str]:
     text = unicodedata.normalize("NFKD", squeezed(cell)[:100].replace("º", "°")).lower()
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     text = re.sub(r"(?<=\w[ _])(?=(utc|gmt) ?[-+]\d)", "(", text.replace("−", "-"), count=1)
+    text = re.sub(r"\( ?lag ?\)", " lag ", _S_MINUS_P.sub(" lag ", text))  # "dt (S−P)"
     name, note = re.split(r"[(\[{]|$", text.replace("°", " deg "), maxsplit=1)
     words = re.findall(r"[^\W_]+", name)
     zones = [word for word in words if word == "local" or word.upper() in ZONES]
@@ -182,14 +212,10 @@ def _words(cell: str) -> tuple[list[str], str]:
 
 
 def _heading(text: str, words: list[str], note: str, paired: bool) -> Heading:
-    if re.match(r"(p ?[-–−] ?s|s ?[-–−] ?p)(?![a-z])", squeezed(text).lower()):
-        words = ["lag", *(word for word in words[2:] if word not in _OF_A_LAG)]
-    elif words[:1] == ["hhmmss"]:
+    if words[:1] == ["hhmmss"]:
         words, note = ["time"], f"hhmmss {note}"
     elif words[:1] in (["lat"], ["lon"]) and words[1:] in (["d"], ["m"]):
         words = [words[0], "deg" if words[1] == "d" else "min"]
-    elif re.fullmatch("s ?[-–] ?p", note):  # "dt (S−P)"
-        words, note = ["lag"], ""
     for split in range(len(words), max(len(words) - 4, 0), -1):
         name, rest = words[:split], "".join(words[split:])
         if rest and rest not in UNITS and not re.fullmatch("(?:yy|dd|mm|hh|s)+", rest):
@@ -199,13 +225,8 @@ def _heading(text: str, words: list[str], note: str, paired: bool) -> Heading:
         unit, whole = UNITS.get(rest, rest) or unit_in(note), "".join(name)
         if name in (["s", "s"], ["s", "n"]):  # S in seconds, and signal to noise
             continue
-        known = (
-            _ROLES.get(whole)
-            or len(name) == 1
-            and len(whole) > 4
-            and _ROLES.get(whole.removesuffix("s"))
-        )
-        if known:
+        singular = whole.removesuffix("s") if len(name) == 1 and len(whole) > 4 else whole
+        if known := _ROLES.get(whole) or _ROLES.get(singular):
             return _qualified(Heading(text, known[0], "", unit, known[1]), "" if rest else note)
         if name[-1:] == ["s"] and len(name) > 1 and not (paired or rest):
             continue
@@ -213,12 +234,36 @@ def _heading(text: str, words: list[str], note: str, paired: bool) -> Heading:
             role, rank = _ROLES.get(others or "time", ("", 0))
             if role in _OF_A_PHASE and unit not in ("km", "km/s", "m", "deg"):
                 return Heading(text, role, phase.capitalize(), unit, rank)
+        role, phase = _phrase(name)
+        if role and not (role == "time" and unit in ("km", "km/s", "m", "deg")):
+            found = Heading(text, role, phase, unit, _PHRASE_RANK + ("travel" in name))
+            return _qualified(found, "" if rest else note)
     return Heading(text)
+
+
+def _phrase(words: list[str]) -> tuple[str, str]:
+    """The role and the phase in words such as "time of P wave arrival", or two blanks."""
+    words = [{"primary": "p", "secondary": "s"}.get(word, word) for word in words]
+    phases = {word.capitalize() for word in words if word in _PHASES}
+    rest = set(words) - _FILLERS - set(_PHASES)
+    for role, vocabulary in _PHRASES.items():
+        if not rest <= set(vocabulary.split()) or rest.isdisjoint(vocabulary.split("|")[0].split()):
+            continue
+        if role == "lag":  # any other difference may be a residual
+            if phases == {"P", "S"} or "lag" in rest and not phases:
+                return role, ""
+        elif role == "vp" and phases == {"S"}:
+            return "vs", ""
+        elif not phases or role == "vp" and phases == {"P"}:
+            return role, ""
+        elif len(phases) == 1 and role in _OF_A_PHASE:
+            return role, phases.pop()
+    return "", ""
 
 
 def _qualified(heading: Heading, note: str) -> Heading:
     """`heading`, with any change of meaning that its unit or its note brings."""
-    text, role, _, unit, rank = heading
+    text, role, phase, unit, rank = heading
     if role in ("latitude", "longitude"):
         unit = angle_unit(note) if note else unit
         if unit in ("min", "s"):
@@ -229,7 +274,7 @@ def _qualified(heading: Heading, note: str) -> Heading:
         return Heading(text)
     elif role == "time" and "local" in text.lower():  # a column in UTC has the better claim
         rank += 2
-    return Heading(text, role, "", unit, rank)
+    return Heading(text, role, phase, unit, rank)
 
 
 def _with_phase(name: list[str]) -> list[tuple[str, str]]:

@@ -12,21 +12,26 @@ from course_lib._arrays import FloatArray
 from course_lib.errors import InputError
 from eqcourse.locator.files._decode import quoted, squeezed, warn
 from eqcourse.locator.files._tables.table import END, Column, Table
+from eqcourse.locator.files._tables.units import UNITS, letters
 
 Faults = dict[int, str]  # by row, why a cell could not be read
 
 # Each maps a unit to its size. The unit "" is the one assumed when the heading gives none.
 KILOMETRES = {"": 1.0, "km": 1.0, "m": 1e-3, "ft": 0.3048e-3, "mi": 1.609344}
 METRES = {"": 1.0, "m": 1.0, "km": 1e3, "ft": 0.3048}
-SECONDS = {"": 1.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
+SECONDS = {"": 1.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "mm:ss": 1.0}
 SPEEDS = {"": 1.0, "km/s": 1.0, "ms": 1e-3, "m/s": 1e-3}
 PLAIN = {"": 1.0}
+_WATER_KM_S = 1.6
 
 BLANKS = {"", *"-–—?.", "--", "---", "na", "n/a", "#n/a", "nan", "nat", "null", "none"}
 FILLERS = (-999, -9999, -12345, -99999)  # what programs write for "not known"
 NO_TIME = BLANKS | {f"{n}{end}" for n in (-1, *FILLERS) for end in ("", ".0")}  # among dates
 _ONLY_DIGITS = re.compile(rf"[-+\d.eE {END}]*", re.ASCII)
-_NUMBER = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?)([a-z/]*)", re.ASCII)
+_NUMBER = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?)([a-z/.]*)", re.ASCII)
+_MINUTES_AND_SECONDS = re.compile(
+    r"(\d+)(?:m|mins?\.?|minutes?|'|′),?(?:and)? ?(\d[^\"′']*)[\"′']*"
+)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _PART = r"(\d+(?:[.,]\d*)?)"
 _ANGLE = re.compile(
@@ -76,6 +81,17 @@ def numbers(
         parts.append(values)
         done += len(cells)
     return np.concatenate(parts)
+
+
+def speeds(table: Table) -> tuple[FloatArray, FloatArray]:
+    """Each row's vp and vs in km/s, or NaN. A vs that is blank or 0 comes from any vp/vs."""
+    vp, vs, ratio = (
+        numbers(table, table[role], units) if role in table else np.full(len(table.lines), np.nan)
+        for role, units in (("vp", SPEEDS), ("vs", SPEEDS), ("vpvs", PLAIN))
+    )
+    vs[(vs == 0) & (vp > _WATER_KM_S)] = np.nan  # in rock it means "not given", as in GrowClust
+    with np.errstate(all="ignore"):  # the model refuses whatever is not a speed
+        return vp, np.where(np.isnan(vs), vp / ratio, vs)
 
 
 def degrees(table: Table, role: str, codes: list[str]) -> FloatArray:
@@ -154,11 +170,12 @@ def _number(cell: str, decimal: str, units: Mapping[str, float], scale: float) -
         return math.nan
     text = text.replace("−", "-").replace("–", "-")
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(\D|$))| (?=[a-z])|^[±'] ?", "", text)
+    if units is SECONDS and (match := _MINUTES_AND_SECONDS.fullmatch(text)):
+        return 60 * int(match[1]) + _number(match[2], decimal, units, 1.0)
     if not (match := _NUMBER.fullmatch(text)):
         raise ValueError("is not a number")
-    digits, unit = match.groups()
-    unit = {"sec": "s", "secs": "s"}.get(unit, unit)
-    if unit and unit not in units:
+    digits, unit = match[1], UNITS.get(letters(match[2]), match[2])
+    if unit not in units:
         raise ValueError("is not a number in a known unit")
     if "," in digits and "." in digits:
         thousands = min(",.", key=digits.rindex)
@@ -186,6 +203,8 @@ def _angle(cell: str, letters: str, reverse: bool) -> float:
     text = squeezed(cell[:100]).translate(str.maketrans("−–º˚′’″”", "--°°''\"\""))
     text = unicodedata.normalize("NFKC", text).upper()
     text = re.sub("((?<=[NS])O[RU]TH|(?<=[EW])[AE]ST)(ERN)?", "", text)
+    for word, sign in ("DEG(REES?)?", "°"), ("MIN(UTES?)?", "'"), ("SEC(ONDS?)?", '"'):
+        text = re.sub(rf" ?{word}\b", sign, text)
     if text.lower() in BLANKS:
         return math.nan
     if is_number(text):

@@ -1,7 +1,5 @@
 """Headings that mean something special in one program's tables, which their other headings show."""
 
-from collections.abc import Sequence
-
 from eqcourse.locator.files._tables.headers import Heading
 
 SPREAD = "spread of a probability"  # a role
@@ -23,8 +21,3 @@ def as_programs_mean(found: list[Heading]) -> list[Heading]:
             heading = heading._replace(role=SPREAD)
         meant.append(heading)
     return meant
-
-
-def is_quakemigrate_list(headings: Sequence[str]) -> bool:
-    """Its elevations are in the unit of its grid, which the file does not give."""
-    return sorted(headings) == ["Elevation", "Latitude", "Longitude", "Name"]

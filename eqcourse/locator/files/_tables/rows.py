@@ -25,6 +25,8 @@ _WORD = re.compile(rf'"[^"]*"|(?:{_DATE})(?: +{_CLOCK})?(?!\S)|(?:{_CLOCK}|{_ANG
 _HEADING = re.compile(r'"[^"]*"|[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _HEMISPHERES = re.compile(r"(\d) ([NS]\s+[\d.]+) ([EW])\b")
+_UNIT = r"m?s|secs?|seconds?|mins?|minutes?|k?m|ft"
+_UNIT_APART = re.compile(rf"(?<=\d) (?:(min[a-z]*) (?=[\d.,]+ s)|(?=(?:{_UNIT})\b))")
 _REMARK = re.compile(r"(\s# | #[A-Z]?[a-z]).*$")
 _FAILED_FORMULA = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
@@ -34,6 +36,11 @@ def split(line: str, delimiter: str) -> list[str]:
     if delimiter == SPACES:
         return [word.strip('"') for word in _WORD.findall(_REMARK.sub("", line))]
     return [cell.strip() for cell in next(csv.reader([line], **_dialect(delimiter)), [])]
+
+
+def joined(line: str) -> str:
+    """The line with each unit and hemisphere drawn up to its number."""
+    return _UNIT_APART.sub(r"\1", _HEMISPHERES.sub(r"\1\2\3", line))
 
 
 def header_splits(line: str) -> Iterator[tuple[str, list[str]]]:
@@ -184,8 +191,8 @@ def _fitted(
         return row if "".join(row[width:]).strip() else padded
     if not re.search(r"\d", line):  # a remark under the table
         return [line] + [""] * (width - 1)
-    # A date and a time may have a column each, and a hemisphere may stand apart from its angle.
-    for words in line.split(), split(_HEMISPHERES.sub(r"\1\2\3", line), SPACES):
+    # A date and a time may have a column each, and a hemisphere or a unit may stand apart.
+    for words in line.split(), split(joined(line), SPACES):
         if len(words) == width and '"' not in line:
             return words
     phrases = _PHRASE.findall(line)  # a name with a space, between wider gaps
@@ -207,11 +214,14 @@ def _mismatch(
     source: Source, number: int, line: str, row: list[str], delimiter: str, width: int
 ) -> str:
     if delimiter == SPACES:
-        advice = 'Write "-" for an empty cell, and put quotation marks round a name with a space.'
-    elif delimiter == ",":
+        spare = len(row) > width
+        advice = (
+            "Put quotation marks round a cell with a space." if spare else 'Write "-" for a blank.'
+        )
+    elif delimiter == "," and re.search(r"(^|,) *-?\d+,\d+ *(,|$)", line):
         advice = "If a number has a decimal comma, separate the columns with semicolons."
     else:
-        advice = "Give every column a heading."
+        advice = f"Head every column, and put quotation marks round a cell with {delimiter!r}."
     return (
         f"{source.name}, line {number}: {quoted(line)} has {len(row)} cells, but the table has "
         f"{width} columns. {advice}"

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, count, islice
+from itertools import accumulate, count, islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,15 @@ from eqcourse.locator.files._tables.workbook import sheets, warn_of_empty_formul
 END = "\x00"  # between the cells of a block; no text file holds it
 _DATA = re.compile(r"(?!\s*[#%]).*\d")
 _TOTAL = re.compile(rb'\n"?(Totals?|TOTAL|Sum|Mean|Average)"?[,;\t| ][^\n]*[\s,;]*\Z')
+_DISTANCE = re.compile("(?i)dist|radius|offset|profile|position")
+_DISTANCES = (
+    "Distances are not read, since they rest on a speed, and may or may not include the depth. "
+    'Give the S−P times that they came from, in a column "S-P".'
+)
+_PROFILE = (
+    "A profile cannot be solved: stations along a line do not tell depth from distance off that "
+    "line. Give both coordinates, with a station off the line."
+)
 _MOST_COLUMNS = 200
 
 
@@ -36,6 +45,26 @@ class Layout(NamedTuple):
 
     def fits(self, roles: set[str]) -> bool:
         return not self.lacks(roles)
+
+    def shortage(self, place: str, found: list[Heading], *optional: str) -> str:
+        """What a header lacks, and the way out that suits the headings that it has."""
+        roles = {x.role for x in found if x.role in self.roles} | set(optional)
+        missing, spare = self.lacks(roles), [x.text for x in found if x.text and not x.role]
+        distances, advice = any(map(_DISTANCE.search, spare)), []
+        if distances and "time" in missing:
+            advice.append(_DISTANCES)
+        elif {"x_km", "y_km"} & set(missing) or distances and "latitude" in missing:
+            advice.append(_PROFILE)
+        elif len(spare) > 2 and "station" in missing:
+            advice.append("If each column is a station, turn the table (transpose it).")
+        if spare and self.named is not None:
+            names = " ".join(f"{name}=HEADING" for name in missing)
+            phases = " (or P=, S= or S-P=)" * ("time" in missing)
+            advice.append(f"If it is there under another name, use --columns {names}{phases}.")
+        return (
+            f"{place}: there is no column for {' or '.join(map(quoted, missing))}. "
+            f"The headings are {listed([x.text for x in found])}. {' '.join(advice) or self.needs}"
+        )
 
     def meanings(self, cells: Sequence[str]) -> list[Heading]:
         """What each heading means. A column that the user named has its role to itself."""
@@ -99,6 +128,7 @@ class Table:
     header_line: int  # 0 if there is no header
     unused: list[str]  # headings that mean nothing to us
     headings: list[str]  # all of them
+    line_word: str = "line"
 
     def get(self, role: str, phase: str = "") -> Column | None:
         return self.columns.get((role, phase))
@@ -111,7 +141,8 @@ class Table:
 
     def place(self, row: int | None = None) -> str:
         """The file and line of a row or, without one, of the header."""
-        return f"{self.name}, line {max(self.header_line, 1) if row is None else self.lines[row]}"
+        number = self.header_line or self.lines[0] if row is None else self.lines[row]
+        return f"{self.name}, {self.line_word} {number}"
 
 
 class _Header(NamedTuple):
@@ -129,6 +160,8 @@ def read_table(source: Source, layout: Layout) -> Table:
     """The table of `layout` in a text file, or in the first sheet of a workbook that has one."""
     pages = sheets(source) if source.is_workbook else [source]
     found = [(page, header) for page in pages if (header := _header(page, layout))]
+    turned = filter(None, (_turned(page, layout) for page in pages))
+    found = found or [(page, header) for page in turned if (header := _header(page, layout))]
     found = found or [(page, header) for page in pages if (header := _unheaded(page, layout))]
     if not found:
         raise NoTable(_no_header(pages[0] if pages else Source(source.name, b""), layout))
@@ -150,12 +183,12 @@ def read_table(source: Source, layout: Layout) -> Table:
         units = (cell.strip("()[]-") for cell in below)
         texts = [f"{a} ({b})" if b else c for a, b, c in zip(merged, units, texts, strict=True)]
         skip += 1
-    meanings, place = layout.meanings(texts), f"{page.name}, line {header.line}"
+    meanings, place = layout.meanings(texts), f"{page.name}, {page.line_word} {header.line}"
     if "latitude" in layout.roles:
         sample = [_rows.split(x, header.delimiter) for x in filter(_DATA.match, page.head[skip:])]
         meanings = with_parts_of_angles(meanings, sample, place)
         if not layout.fits({heading.role for heading in meanings}):  # its "sec" was of an angle
-            raise InputError(_no_header(page, layout))
+            raise InputError(layout.shortage(place, meanings))
     chosen = _chosen(meanings, layout, place)
     if "time" in layout.roles and ("event", "") not in chosen and header.line:
         _warn_of_a_second_table(page, header.line)
@@ -173,11 +206,10 @@ def read_table(source: Source, layout: Layout) -> Table:
         for message in misfits:
             warn(f"{message} The row is left out.")
     if not lines:
-        raise InputError(f"{page.name}, line {header.line}: there are no rows under the header.")
-    unused = [
-        heading.text for heading in meanings if heading.text and heading.role not in layout.roles
-    ]
-    return Table(page.name, columns, np.concatenate(lines), header.line, unused, header.cells)
+        raise InputError(f"{place}: there are no rows under the header.")
+    unused = [x.text for x in meanings if x.text and x.role not in layout.roles]
+    numbers = np.concatenate(lines)
+    return Table(page.name, columns, numbers, header.line, unused, header.cells, page.line_word)
 
 
 def _warn_of_a_second_table(page: Source, header_line: int) -> None:
@@ -235,7 +267,7 @@ def _best_split(lines: list[str], number: int, layout: Layout) -> _Header | None
 
 def _suits(header: _Header, lines: list[str]) -> bool:
     """Whether any of the next rows has a cell for each heading."""
-    below = filter(_DATA.match, lines[header.line :][:12])
+    below = map(_rows.joined, filter(_DATA.match, lines[header.line :][:12]))
     return any(len(_rows.split(line, header.delimiter)) == len(header.cells) for line in below)
 
 
@@ -255,25 +287,46 @@ def _as_the_rows_are(header: _Header, source: Source) -> _Header:
     return header
 
 
+def _filled(source: Source) -> list[tuple[int, str]]:
+    """The first lines that are neither blank nor comments, with their numbers."""
+    lines = enumerate(source.head, start=1)
+    return [(n, x) for n, x in lines if x.strip() and not x.lstrip().startswith(_rows.COMMENTS)]
+
+
+def _turned(source: Source, layout: Layout) -> Source | None:
+    """A table whose headings run down its first column, with its columns made into lines."""
+    for delimiter in _rows.DELIMITERS:
+        rows = [_rows.split(line, delimiter) for _, line in _filled(source)[:_MOST_COLUMNS]]
+        if not (rows := [row for row in rows if any(row[1:])]):  # not titles
+            continue
+        if layout.meanings(rows[0][:1])[0].role in ("", "phase"):  # the corner
+            rows[0][0] = "station"
+        roles = _roles([row[0] for row in rows], layout)
+        if 2 * len(roles) >= len(rows) and layout.fits({role for role, _ in roles}):
+            if len(set(map(len, rows))) > 1 or source.head != source.lines():
+                raise InputError(
+                    f"{source.name} has its headings down the first column, and its lines are "
+                    "uneven or too long. Turn the table (transpose it), and save it as CSV."
+                )
+            text = "\n".join(map("\t".join, zip(*rows, strict=True)))
+            return source._replace(data=text.encode(), line_word="column")
+    return None
+
+
 def _unheaded(source: Source, layout: Layout) -> _Header | None:
     """A file whose first row is already data."""
-    for line in source.head:
-        if line.strip() and not line.lstrip().startswith(_rows.COMMENTS):
-            for delimiter in (_rows.SPACES, *_rows.DELIMITERS):
-                if cells := layout.unheaded(_rows.split(line, delimiter)):
-                    return _Header(0, delimiter, cells)
-            break
+    for (_, line), delimiter in product(_filled(source)[:1], (_rows.SPACES, *_rows.DELIMITERS)):
+        if cells := layout.unheaded(_rows.split(line, delimiter)):
+            return _Header(0, delimiter, cells)
     return None
 
 
 def _no_header(source: Source, layout: Layout) -> str:
     """What the likeliest header lacks, and what it has."""
-    lines = source.head
-    filled = [(n, x) for n, x in enumerate(lines, start=1) if x.strip()]
-    rows = [(n, x) for n, x in filled if not x.lstrip().startswith(_rows.COMMENTS)]
+    lines, rows = source.head, _filled(source)
     options = [
         _Header(number, delimiter, cells)
-        for number, line in filled[:30] + rows[:30]
+        for number, line in [*enumerate(lines[:30], start=1), *rows[:30]]
         for delimiter, cells in _rows.header_splits(line)
         if len(cells) > 1 and not any(re.match(r"-?\d", cell) for cell in cells)
     ]
@@ -282,18 +335,10 @@ def _no_header(source: Source, layout: Layout) -> str:
         key=lambda x: (_suits(x, lines), len(_roles(x.cells, layout)), x.delimiter != _rows.SPACES),
         default=None,
     )
-    missing = layout.lacks({role for role, _ in _roles(best.cells, layout)}) if best else []
-    if not best or not missing:
-        number = best.line if best else (rows or filled or [(1, "")])[0][0]
-        line = quoted(lines[number - 1])
-        return f"{source.name}, line {number}: {line} is not a header that fits. {layout.needs}"
-    place, cells = f"{source.name}, line {best.line}", best.cells
-    names = " ".join(f"{name}=HEADING" for name in missing)
-    way_out = "" if layout.named is None else f" Say which it is with --columns {names}."
-    return (
-        f"{place}: there is no column for {' or '.join(map(quoted, missing))}. "
-        f"The headings are {listed(cells)}.{way_out} {layout.needs}"
-    )
+    if best and (_suits(best, lines) or _roles(best.cells, layout)):
+        return layout.shortage(f"{source.name}, line {best.line}", layout.meanings(best.cells))
+    number, line = (rows or [(1, lines[0])])[0]
+    return f"{source.name}, line {number}: there is no header above {quoted(line)}. {layout.needs}"
 
 
 def listed(headings: Sequence[str]) -> str:

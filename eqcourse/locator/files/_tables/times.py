@@ -19,7 +19,7 @@ Kind = Literal["seconds", "minutes", "time of day", "date"]
 
 _SECONDS_APART = re.compile(r"([^:]*:\d\d?:)(\d\d?\.\d*|\d\d?\b(?![:,]))([^\d.]?.*)", re.ASCII)
 _NO_ZONE = re.compile(
-    "[ymdhsf]+(t[hms]+)?z?|iso|[ap]m|mon|min|sec|hrs?|[tz]"
+    "[ymdhsf]+(t[hms]+)?z?|iso|[ap]m|mon|min(utes?)?|sec(onds?)?|h(ou)?rs?|[tz]"
     "|obs(erved)?|manual|auto(matic)?|picked|measured|corrected|estimated"
 )
 _MINUTES = re.compile(r"(\d+):(\d+(?:[.,]\d*)?)", re.ASCII)
@@ -47,7 +47,7 @@ def times(table: Table, phase: str, faults: Faults) -> Times:
         "mm:ss" in column.heading.unit or re.search("[.,]", "".join(sample))
     ):
         return _minutes(column, faults)
-    if mostly(rf"(.*\d )?{_dates.NO_COLONS.pattern[1:]}"):
+    if mostly(rf"(.*\d )?{_dates.NO_COLONS.pattern[1:]}|.*\d ?h[a-z]* ?\d.*"):
         return _stamps(table, column, note, faults)
     if mostly(r".*\d[:hT_] ?\d.*|(19|20)\d{6} ?\d{4} ?\d\d?([.,]\d*)?Z?|\d{4}( +\d\d?){5}[.,]?\d*"):
         return _stamps(table, column, note, faults)
@@ -78,7 +78,7 @@ def _seconds(table: Table, column: Column, faults: Faults) -> Times:
         (0 < given[0] < 1 and 0 < np.ptp(given) < 0.001)
         or ((2e4 < given[0] < 8e4 or 7e5 < given[0] < 8e5) and 0 < np.median(gaps) < 0.001)
     )
-    if days and not heading.unit:
+    if days and heading.unit in ("", "mm:ss"):
         raise InputError(
             f"{table.place(0)}: the time {given[0]} looks like a spreadsheet's count of days. "
             'Format the column as yyyy-mm-dd hh:mm:ss.000, or head it "time_s" if it is seconds.'
@@ -156,9 +156,9 @@ def _stamps(table: Table, column: Column, note: str, faults: Faults) -> Times:
         return InputError(f"{table.place(row)}: the time {quoted(list(column)[row])} {why}.")
 
     if stamps and all(stamp.second is None for stamp in stamps.values()):
-        raise refuse(
-            min(stamps), "has no seconds. A spreadsheet saves only the digits that it shows"
-        )
+        why = "has no seconds. A spreadsheet saves only the digits that it shows"
+        or_else = '. If it is minutes and seconds, add "(mm:ss)" to the heading'
+        raise refuse(min(stamps), why + or_else * (not stamps[min(stamps)].day))
     dated = 2 * sum(bool(stamp.day) for stamp in stamps.values()) > len(stamps)
     written = {day: _dates.readings(day) for day in dict.fromkeys(x.day for x in stamps.values())}
     order, doubt = _order(written, note, one_event="event" not in table)

@@ -12,7 +12,7 @@ _UNIT_SPELLINGS = {
     "ms": "ms msec millisecond milliseconds mpers mps",  # m/s too, in a column of speeds
     "us": "us μs microseconds",
     "ns": "ns nanoseconds",
-    "min": "min minutes",
+    "min": "min mins minute minutes",
     "deg": "deg degree degrees dd decimaldegrees dms wgs n e north east degn dege degreesnorth "
     "degreeseast",
     "west": "w west positivewest degw degreeswest",
@@ -36,6 +36,8 @@ def is_unit(cell: str) -> bool:
 
 def unit_in(note: str) -> str:
     """The unit in a note such as "km/s", "m a.s.l." or "seconds after 16:30"."""
+    if re.fullmatch(r"m:s|min(ute)?s?([ :,/&]|and)+s(ec(ond)?s?)?", note):
+        return "mm:ss"
     if re.search(r"(utc|gmt)\s*[+-]|yy|hh|mm", note):
         return note
     if re.search(r"\bdeg(rees?)?\b", note):
