@@ -34,6 +34,7 @@ def quantities() -> dict[str, Quantity]:
             single = line(m)
     (strike, length), advice = line(m), "Does your map show a sharp line? Measure from end to end."
     slips = [(90 - strike, "That is measured from east. A strike is clockwise from north.")]
+    slips += [(np.radians(strike), "Is that in radians? Give degrees.")]
     blurred = [(single[1], "That is the size of the cloud before relocation.")]
     return {
         "strike": Quantity(strike, 5, advice, slips, period=180),
