@@ -16,7 +16,11 @@ from eqcourse.teach._lessons import find_lesson
 
 _LOCAL_STYLES = "style-src 'self' 'unsafe-inline' blob:; frame-ancestors 'self'"
 # The extra `teach` brings these to JupyterLab. In Voilà they only take time to load, and then fail.
-_NOT_FOR_SLIDES = "@jupyter/nbgrader", "@jupyter-notebook/lab-extension"
+_NOT_FOR_SLIDES = (
+    "@jupyter/nbgrader",
+    "@jupyter-notebook/lab-extension",
+    "@jupyterlite/pyodide-kernel-extension",
+)
 _TEMPLATE = """{%- extends 'voila/templates/lab/index.html.j2' -%}
 {%- block html_head_css -%}{{ super() }}{% raw %}HEAD{% endraw %}{%- endblock html_head_css -%}"""
 
