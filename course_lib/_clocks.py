@@ -4,6 +4,8 @@ Each such clock is out by an unknown amount. Its best value is the weighted mean
 station's picks, so taking that mean away leaves what the picks say: for a P and an S, their lag.
 """
 
+import numpy as np
+
 from course_lib._arrays import FloatArray
 from course_lib.picks import Picks
 
@@ -23,6 +25,18 @@ def origin_shares(picks: Picks) -> FloatArray:
     """How much each pick counts towards the origin time: nothing, without a good clock."""
     squares = picks.weights**2 * picks.good_clock
     return squares / (squares.sum() or 1)
+
+
+def data_from_picks(picks: Picks) -> FloatArray:
+    """The matrix that turns picks into what was measured, with a row for each datum.
+
+    A datum is a pick on a good clock, or else a pick less the first at its station: an S−P time.
+    """
+    matrix = np.eye(len(picks))
+    for station in set(picks.station[~picks.good_clock].tolist()):
+        own = np.flatnonzero((picks.station == station) & ~picks.good_clock)
+        matrix[own, own[picks.time[own].argmin()]] -= 1
+    return matrix[matrix.any(axis=1)]
 
 
 def independent_data(picks: Picks) -> int:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from course_lib import forward
 from course_lib._arrays import FloatArray
+from course_lib._clocks import data_from_picks, independent_data
 from course_lib._tables import html_table
 from course_lib.picks import Picks
 from course_lib.uncertainty import Ellipse, _sigmas_for_95, azimuthal_gap, error_ellipse
@@ -109,8 +110,14 @@ class Location:
 
     @property
     def rms(self) -> float:
-        """The root mean square of the residuals in seconds, with no weights."""
-        return math.sqrt(self.residuals @ self.residuals / max(len(self.residuals), 1))
+        """The root mean square of the residuals in seconds, with no weights.
+
+        An S−P time counts once, with its own residual: that of the S less that of the P.
+        """
+        r = self.residuals
+        if not self.picks.good_clock.all():
+            r = data_from_picks(self.picks) @ r
+        return math.sqrt(r @ r / max(len(r), 1))
 
     @property
     def misfit(self) -> float:
@@ -161,11 +168,14 @@ class Location:
             depth += " (95%: {:z.2f} to {:z.2f})".format(*self.depth_range)
         elif self.covariance is not None and self.covariance[2, 2] == 0 < self.covariance[0, 0]:
             depth += " (held)"
+        picked = int(self.picks.good_clock.sum())
+        lags = independent_data(self.picks) - picked
+        data = [f"{picked} picks"] * (picked > 0 or lags == 0) + [f"{lags} S−P times"] * (lags > 0)
         return rows + [
             ("x, y", f"{self.x:z.2f}, {self.y:z.2f} km"),
             ("depth", depth),
             ("origin time", self.picks.clock(self.origin_time) + unit if self.timed else "unknown"),
-            ("RMS residual", f"{self.rms:.3f} s from {len(self.picks)} picks"),
+            ("RMS residual", f"{self.rms:.3f} s from {' and '.join(data)}"),
             *(("caution", text) for text in self.cautions),
         ]
 

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from numpy.typing import ArrayLike
 
+from course_lib._clocks import data_from_picks
 from course_lib.location import Location
 from course_lib.plots.style import COLOURS, LOOKS, MISFIT_COLOURS
 
@@ -16,18 +17,24 @@ def residuals(ax: Axes, location: Location) -> None:
     When there are both, P is drawn a hair to the left and S to the right, so that neither hides
     the other.
     """
-    picks = location.picks
-    distance = np.hypot(picks.receivers.x - location.x, picks.receivers.y - location.y)
+    picks, data = location.picks, data_from_picks(location.picks)
+    pick, is_lag = data.argmax(axis=1), (data < 0).any(axis=1)
+    distance = np.hypot(picks.receivers.x - location.x, picks.receivers.y - location.y)[pick]
+    is_s = picks.is_s[pick]
     ax.axhline(0, color=COLOURS["grey"], linewidth=1)
-    if picks.is_s.any() and not picks.is_s.all():
-        distance = distance + 0.012 * np.ptp(distance) * np.where(picks.is_s, 1, -1)
-    for wave, chosen in ("P", ~picks.is_s), ("S", picks.is_s):
+    if is_s.any() and not is_s.all():
+        distance = distance + 0.012 * np.ptp(distance) * np.where(is_s, 1, -1)
+    for name, chosen in ("P", ~is_s & ~is_lag), ("S", is_s & ~is_lag), ("S−P", is_lag):
         if chosen.any():
-            x, r = distance[chosen], location.residuals[chosen]
-            ax.plot(x, r, **LOOKS[f"{wave} pick"], label=wave)
+            x, r, look = (
+                distance[chosen],
+                data[chosen] @ location.residuals,
+                LOOKS[f"{name[0]} pick"],
+            )
+            ax.plot(x, r, **(look | {"marker": "D"} if name == "S−P" else look), label=name)
             if picks.uncertainty is not None:
-                sigma = picks.uncertainty[chosen]
-                ax.vlines(x, r - sigma, r + sigma, color=LOOKS[wave]["color"], linewidth=1.2)
+                sigma = np.sqrt(data[chosen] ** 2 @ picks.uncertainty**2)
+                ax.vlines(x, r - sigma, r + sigma, color=LOOKS[name[0]]["color"], linewidth=1.2)
     ax.set(xlabel="epicentral distance (km)", ylabel="residual (s)")
 
 

@@ -41,18 +41,17 @@ def write(
     arguments: argparse.Namespace,
     locations: Sequence[Location],
     *,
-    poor_fits: bool = True,
     picture: Callable[[Sequence[Location], str], bytes] | None = None,
 ) -> int:
     """Print the results, warn of the doubtful ones, save any figure, and return the exit code.
 
-    `poor_fits` says whether large residuals deserve a warning. `picture` replaces `report_picture`.
+    `picture` replaces `report_picture`.
     """
     from eqcourse._whole_file import write_whole
     from eqcourse.locator._warnings import warn_of_results
     from eqcourse.locator.files import format_results
 
-    warn_of_results(locations, poor_fits)
+    warn_of_results(locations)
     text = format_results(locations, arguments.format)
     if arguments.plot is not None:
         from eqcourse.lessons.figures.report import report_picture

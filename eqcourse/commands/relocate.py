@@ -47,9 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     starts = _starts(events, bulletin.origins)
     locations = double_difference(events, model, starts, correlations=lags)
     print(_summary(locations), file=sys.stderr)
-
-    # The ordinary residuals keep the path errors, so large ones are no cause for a warning.
-    return _output.write(arguments, locations, poor_fits=False, picture=_picture)
+    return _output.write(arguments, locations, picture=_picture)
 
 
 def _starts(

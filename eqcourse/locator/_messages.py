@@ -78,6 +78,11 @@ FINDINGS: dict[str, tuple[Status, str]] = {
         "BiCG had not converged after {steps} steps. Raise bicg_steps or the damping.",
     ),
     "still_moving": ("not_converged", _STILL_MOVING + " Look for a wrong pick."),
+    "loosely_tied": (
+        "underdetermined",
+        "Its differential times do not hold it: it could lie anywhere among its neighbours, or "
+        "beyond them. Add picks.",
+    ),
     "at_surface": ("at_bound", "The best fit is at the shallowest depth allowed."),
     "above_ground": (
         "at_bound",
@@ -97,6 +102,11 @@ FINDINGS: dict[str, tuple[Status, str]] = {
     "mostly_outliers": (
         "ok",
         "Most of its differential times fit far worse than the rest: check its picks.",
+    ),
+    "start_replaced": (
+        "ok",
+        "Its starting place cannot explain its picks, so it was first located by itself. Are the "
+        "catalogue's depths in metres or upwards, or its latitudes and longitudes swapped?",
     ),
     "coarse": ("ok", "The search was coarse: the bottom of this valley is {away:.2f} km away."),
 }
@@ -121,6 +131,10 @@ CAUTIONS = {
     "large_residuals": "The picks fit poorly. Check the picks, units and speeds.",
     "lower_minimum": "Another depth fits better than this one. The range of depth covers both.",
     "second_minimum": "A second minimum fits about as well. The range of depth covers both.",
+    "two_layers": (
+        "Some events of its cluster fit two layers alike. One in the wrong layer shifts its "
+        "neighbours, so the range of depth may be too narrow."
+    ),
     "no_near_station": (
         "No station is near enough to fix the depth: a small error in the speeds could move it far."
     ),

@@ -63,7 +63,7 @@ def _whole_start(
 def _weights(picks: Picks, r: FloatArray, cauchy: bool) -> FloatArray:
     """The weight of each pick. With the Cauchy loss it falls as the residual `r` grows."""
     weight = _inverse_sigma(picks, cauchy)
-    return weight * cauchy_weights(r * weight) if cauchy else weight
+    return weight * cauchy_weights(r * weight, picks.good_clock) if cauchy else weight
 
 
 def _inverse_sigma(picks: Picks, cauchy: bool) -> FloatArray:
@@ -92,7 +92,7 @@ def _result(
     freedom = None
     if picks.uncertainty is None:
         variance, spare = pick_variance(
-            (r * _inverse_sigma(picks, cauchy))[None], data - unknowns, cauchy
+            (r * _inverse_sigma(picks, cauchy))[None], data - unknowns, picks.good_clock, cauchy
         )
         covariance, freedom = covariance * variance, int(spare[0])
 

@@ -16,7 +16,8 @@ from course_lib.picks import Picks
 from course_lib.velocity import VelocityModel
 from eqcourse.locator._catalogue.batch import DEPTH, TIME, TOUCHING_KM, Batch, Layout
 from eqcourse.locator._catalogue.depth_scan import Errors
-from eqcourse.locator._catalogue.iteration import DEEPEST_KM, FARTHEST_KM, Fit, Settings
+from eqcourse.locator._catalogue.iteration import DEEPEST_KM, FARTHEST_KM, Fit, Settings, iterate
+from eqcourse.locator._catalogue.starts import first_start
 from eqcourse.locator._messages import CAUTIONS, FINDINGS
 
 LOCATED = "ok", "at_bound"  # the statuses that come with errors
@@ -37,6 +38,8 @@ _POOR_RMS_S, _POOR_SHARE, _FAIR_S = 1.0, 0.1, 0.1
 _FLAT_KM = 400.0  # the Earth's curvature brings Pn a quarter of a second early by here
 _CROSSOVER_KM = 150.0  # under a crust of 30 km, Pn leads by here from any depth
 _FASTEST_LOCAL = 9.0  # km/s: Pn crosses a network at 8, and P from a distant source at 10 or more
+_TYPICAL_DEPTH_KM = 10.0
+_CRUST_VP = 7.2  # km/s: a half-space that is faster stands for the mantle already
 _OUTSIDE = 2.5  # lengths of the network: no source among the stations is this far from them all
 _NEAR_KM = 10.0  # a station this close holds even a shallow depth to a few km
 _NEAR_DEPTHS = 2.0  # beyond this many depths, a ray leaves too flat to say much of the depth
@@ -67,9 +70,7 @@ def locations(
     statuses = verdicts(findings, data, unknowns, settings.depth_fixed)
     located = np.array([status in LOCATED for status, _ in statuses])
     flags = cautions(batch, layout, m, errors.residuals, data - unknowns, settings.model, not free)
-    flags["lower_minimum"] = errors.gain > AS_GOOD
-    flags["second_minimum"] = errors.split & ~flags["lower_minimum"]
-    texts = caution_texts(flags, located)
+    texts = caution_texts(flags | of_scan(errors.gain, errors.split), located)
 
     # Keep only the history of each best run, on the clock of its picks.
     length = fit.moves + 1
@@ -176,6 +177,11 @@ def of_source(
     }
 
 
+def of_scan(gain: FloatArray, split: BoolArray) -> dict[str, BoolArray]:
+    """The cautions that follow from a depth scan."""
+    return {"lower_minimum": gain > AS_GOOD, "second_minimum": split & (gain <= AS_GOOD)}
+
+
 def _mirror_fits(fit: Fit, mirror: Fit | None, layout: Layout, errors: Errors) -> BoolArray:
     """True where the mirror solution fits as well as the best, yet is another place."""
     if mirror is None:
@@ -204,19 +210,18 @@ def cautions(
     poor = stated & (spare > 0) & (misfit > spare + _WORTH_TESTING * np.sqrt(2 * np.abs(spare)))
     if poor.any():
         poor[poor] = chance_of(misfit[poor], spare[poor]) < RARE
-    rms = np.sqrt(misfit / np.einsum("ei,ei->e", batch.weight, batch.weight))  # weighted
-    large = ~stated & (rms > _FAIR_S)
-    large[large] = rms[large] > np.minimum(_POOR_SHARE * np.ptp(batch.time[large], 1), _POOR_RMS_S)
+    large = ~stated & _large_residuals(batch, misfit, spare)
 
     # Stations all at much the same distance cannot part depth from the speeds: one must be nearer.
     near = m[:, DEPTH] * np.where(farthest > _RING * nearest, _NEAR_DEPTHS, 1)
-    uniform = not model.interfaces and np.isscalar(getattr(model, "vp", None))
+    vp = getattr(model, "vp", None)
+    uniform = not model.interfaces and isinstance(vp, float) and vp < _CRUST_VP
     first_arrival = receivers.phase < 2
     # A fit that is good, and either has S picks or lies among the stations, is surely local.
     outside = np.hypot(nearest, m[:, DEPTH]) > _OUTSIDE * layout.length
     too_fast = poor | large | (outside & ~(receivers.phase & 1).any(axis=1))
     if (rows := np.flatnonzero(too_fast)).size:
-        too_fast[rows] = _fast_plane_wave(batch.take(rows), scaled[rows])
+        too_fast[rows] = _fast_plane_wave(batch.take(rows), scaled[rows], model)
     return {
         "too_fast": too_fast,
         "too_far": farthest > _FLAT_KM,
@@ -225,6 +230,26 @@ def cautions(
         "large_residuals": large,
         "no_near_station": (nearest > np.maximum(near, _NEAR_KM)) & (not depth_fixed),
     }
+
+
+def _large_residuals(batch: Batch, misfit: FloatArray, spare: IntArray) -> BoolArray:
+    """Whether the RMS is a blunder's, by the time that the picks span or by a typical S−P time."""
+    variance, scale = (
+        misfit / np.einsum("ei,ei->e", batch.weight, batch.weight),
+        np.ptp(batch.time, 1),
+    )
+    if (rows := np.flatnonzero(~batch.good_clock.all(axis=1))).size:
+        # An S−P time has a quarter of the squared weight of its two picks together. There are
+        # seldom many, so allow for the share of their errors that the fit absorbs.
+        part, good = batch.take(rows), batch.good_clock[rows]
+        squares = np.sum((part.weight / (2 - good)) ** 2, axis=1)
+        variance[rows] = misfit[rows] / squares * part.data() / np.maximum(spare[rows], 1)
+        halves = part.time.copy()
+        part.remove_clock_errors(halves[None])
+        scale[rows] = np.maximum(
+            2 * part.median(np.abs(halves), ~good), np.ptp(part.time * good, 1)
+        )
+    return np.sqrt(variance) > np.clip(_POOR_SHARE * scale, _FAIR_S, _POOR_RMS_S)
 
 
 def caution_texts(flags: Mapping[str, BoolArray], located: BoolArray) -> list[tuple[str, ...]]:
@@ -236,8 +261,11 @@ def caution_texts(flags: Mapping[str, BoolArray], located: BoolArray) -> list[tu
     return texts
 
 
-def _fast_plane_wave(batch: Batch, scaled: FloatArray) -> BoolArray:
-    """Whether the P picks fit a plane wave as well as the source, and too fast a one."""
+def _fast_plane_wave(batch: Batch, scaled: FloatArray, model: VelocityModel) -> BoolArray:
+    """Whether the P picks fit a fast plane wave as well as the source, and no shallow source does.
+
+    Times that are nearly equal fit a fast wave, but so does a source under the middle of a ring.
+    """
     x, y = (values - values[:, :1] for values in (batch.receivers.x, batch.receivers.y))
     weight = batch.weight * (batch.receivers.phase % 2 == 0) * batch.good_clock
     G, time = np.stack([x * weight, y * weight, weight], axis=2), batch.time * weight
@@ -253,7 +281,13 @@ def _fast_plane_wave(batch: Batch, scaled: FloatArray) -> BoolArray:
         (scaled * (weight > 0)) ** 2 + (_PLANE_SLACK * span[:, None] * weight) ** 2, axis=1
     )
     slowness = np.hypot(plane[:, 0, 0], plane[:, 1, 0])
-    return (n > 3) & (slowness < 1 / _FASTEST_LOCAL) & (misfit < AS_GOOD * allowed)
+    fast = (n > 3) & (slowness < 1 / _FASTEST_LOCAL) & (misfit < AS_GOOD * allowed)
+    if (rows := np.flatnonzero(fast)).size:
+        part, settings = batch.take(rows), Settings(model, fix_depth=_TYPICAL_DEPTH_KM)
+        local = iterate(part, first_start(part, part.layout(), settings), settings).misfit
+        noise = np.where(part.stated, 1, (_FAIR_S * part.weight.max(axis=1)) ** 2) * (n[rows] - 3)
+        fast[rows] = local > AS_GOOD * np.maximum(misfit[rows], noise)
+    return fast
 
 
 def chance_of(chi_squared: FloatArray, spare: IntArray) -> FloatArray:

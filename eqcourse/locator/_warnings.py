@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from course_lib._clocks import independent_data
+from course_lib._clocks import data_from_picks, independent_data
 from course_lib.location import Location
 from eqcourse.locator._messages import CAUTIONS
 from eqcourse.locator._status import RARE, chance_of
@@ -15,7 +15,7 @@ from eqcourse.locator.files._output.places import has_position
 _MOST_NAMES = 8
 
 
-def warn_of_results(locations: Sequence[Location], poor_fits: bool = True) -> None:
+def warn_of_results(locations: Sequence[Location]) -> None:
     """Give each message and caution once, with its events, and point to the worst pick."""
     events = defaultdict(list)
     for i, found in enumerate(locations):
@@ -26,7 +26,7 @@ def warn_of_results(locations: Sequence[Location], poor_fits: bool = True) -> No
 
     poor = _beyond_chance(locations, events.pop(CAUTIONS["poor_fit"], []))
     poor += events.pop(CAUTIONS["large_residuals"], [])
-    if poor_fits and (poor := [i for i in sorted(poor) if has_position(locations[i])]):
+    if poor := [i for i in sorted(poor) if has_position(locations[i])]:
         worst = max(poor, key=lambda i: locations[i].rms)
         where = f" of event {_name(locations, worst)}" * (len(poor) > 1)
         events[_poor_fit(locations[worst], where)] = poor
@@ -61,10 +61,14 @@ def _beyond_chance(locations: Sequence[Location], failed: list[int]) -> list[int
 
 def _poor_fit(found: Location, where: str) -> str:
     picks = found.picks
-    worst = int(np.abs(found.residuals * picks.weights).argmax())
+    data = data_from_picks(picks)
+    residuals = data @ found.residuals
+    worst = int(np.abs(residuals / np.sqrt(data**2 @ picks.weights**-2.0)).argmax())
+    pick, subtracted = data[worst].argmax(), picks.phase[data[worst] < 0]
+    phase = "−".join([picks.phase[pick], *subtracted])
     stated = ", worse than their uncertainties allow" * (picks.uncertainty is not None)
     return (
-        f"The picks fit poorly{stated}. The worst is {picks.phase[worst]} at station "
-        f'"{picks.codes[worst]}"{where}, off by {found.residuals[worst]:+.2f} s '
+        f"The picks fit poorly{stated}. The worst is {phase} at station "
+        f'"{picks.codes[pick]}"{where}, off by {residuals[worst]:+.2f} s '
         f"(RMS {found.rms:.2f} s). Check the picks, units and speeds."
     )

@@ -143,7 +143,7 @@ def geiger_many(
 
     found = {i: _plain.no_picks(x, model) for i, x in enumerate(events) if not x.time.size}
     with progress_bar(len(events), "events") as bar, _without_collecting():
-        for rows in groups(events):
+        for rows in groups(map(len, events)):
             group, own = [events[i] for i in rows], None if starts is None else starts[rows]
             found.update(zip(rows, _locate(group, own, settings, min_depth, depths), strict=True))
             bar.update(len(rows))

@@ -82,6 +82,20 @@ def test_a_plane_wave_faster_than_pn_is_not_local(speed, too_fast, model):
         assert ("too_fast" in kinds(found)) == too_fast
 
 
+@pytest.mark.parametrize("uncertainty", [0.05, None])
+def test_a_source_under_the_middle_of_a_ring_is_not_called_distant(uncertainty):
+    sources = np.random.default_rng(0).uniform([-4, -4, 3], [4, 4, 15], (200, 3))
+    events = [picks(m, ring_network(6, 20), rng=i, phases=["P"]) for i, m in enumerate(sources)]
+    found = geiger_many([event.replace(uncertainty=uncertainty) for event in events], UNIFORM)
+    assert not any("too_fast" in kinds(each) for each in found)
+
+
+def test_a_speed_of_the_mantle_is_not_called_crustal():
+    mantle = HalfSpace(8.0)
+    event = picks([9, 5, 10], ring_network(8, 250), mantle, phases=["P"])
+    assert kinds(geiger(event, mantle, fix_depth=10)) == set()
+
+
 def test_a_second_minimum_is_named_and_a_start_in_the_wrong_one_is_told_so():
     ring = Stations(*np.array([[35, 45, -48, -30, 5, 20], [5, 25, 10, -40, 50, -50]]))
     events = [picks([0, 0, 1.75], ring, CRUST, rng=i) for i in range(60)]

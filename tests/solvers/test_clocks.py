@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import least_squares
 
 from course_lib import CourseWarning, HalfSpace, InputError, Picks, Stations
+from eqcourse.locator._warnings import warn_of_results
 from eqcourse.locator.circles import chords, wadati
 from eqcourse.locator.files import format_results
 from eqcourse.locator.geiger import geiger, geiger_many
@@ -57,6 +58,31 @@ def test_geiger_agrees_with_a_fit_that_has_an_unknown_for_each_clock(bad, safegu
     assert_allclose(found.residuals / SIGMA, fit.fun, atol=1e-2)
     unstated = geiger(picks.replace(uncertainty=None), MODEL, safeguard=safeguard)
     assert unstated.degrees_of_freedom == len(picks) - len(fit.x)
+
+
+def lag_residuals(m, picks):
+    distance = np.linalg.norm(STATIONS.positions - m[:3], axis=1)
+    return picks.time[6:] - picks.time[:6] - distance * (1 / 3.5 - 1 / 6)
+
+
+def test_a_bad_lag_is_reported_as_a_lag():
+    picks = event(6, noise=1).replace(uncertainty=None)
+    picks = picks.replace(time=picks.time + 1.2 * (np.arange(12) == 9))
+    found = geiger(picks, MODEL)
+    r = lag_residuals(found.m, picks)
+    assert found.rms == pytest.approx(np.sqrt(np.mean(r**2))) and "6 S−P times" in repr(found)
+    [row] = csv.DictReader(format_results(found, "csv").splitlines())
+    assert row["n_picks"] == "6"
+    with pytest.warns(CourseWarning) as said:
+        warn_of_results([found])
+    assert f'S−P at station "S04", off by {r[3]:+.2f} s' in str(said[-1].message)
+
+
+def test_the_cauchy_loss_is_that_of_the_lags():
+    picks = event(6, noise=1).replace(uncertainty=0.1 / np.sqrt(2))
+    picks = picks.replace(time=picks.time + 0.4 * (np.arange(12) == 9))
+    fit = least_squares(lambda m: lag_residuals(m, picks) / 0.1, TRUTH[:3], loss="cauchy")
+    assert_allclose(geiger(picks, MODEL, loss="cauchy").m[:3], fit.x, atol=0.005)
 
 
 def test_events_with_and_without_clocks_share_a_batch():

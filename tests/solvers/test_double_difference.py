@@ -209,7 +209,9 @@ def test_correlations_outweigh_picks_and_link_events_that_have_none():
     )
     events[3] = events[3].select(slice(0))
     found = double_difference(events, UNIFORM, disturbed(truth), correlations=measured)
-    assert rows(found) == pytest.approx(truth, abs=0.002)
+    assert rows(found)[:, :3] == pytest.approx(truth[:, :3], abs=0.002)
+    # Lags may count from other origins, so the picks set the origin times: 28 of 0.05 s each.
+    assert rows(found)[:, 3] == pytest.approx(truth[:, 3], abs=2 * 0.05 / np.sqrt(28))
     assert {location.status for location in found} == {"ok"}
 
 

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from test_double_difference import LAYERS, SETTINGS, UNIFORM, cluster, disturbed, rows
 
-from course_lib import Stations, arrival_times, jacobian
+from course_lib import HalfSpace, Stations, arrival_times, jacobian
 from course_lib.solvers.double_difference import (
     double_difference_residual,
     double_difference_row,
     double_difference_step,
 )
 from course_lib.synthetic import synthetic_picks
+from eqcourse.locator._messages import CAUTIONS
 from eqcourse.locator._relocation.neighbours import BRIDGES, choose_pairs
 from eqcourse.locator.double_difference import double_difference
 from eqcourse.locator.files import read_events, read_model
@@ -106,17 +107,31 @@ def test_events_in_the_wrong_layer_are_restarted(given):
     assert np.mean((low <= depth) & (depth <= high)) > 0.85
 
 
-def test_the_range_of_depth_covers_a_second_minimum_that_fits_as_well():
+def two_layers(seed):
+    """The relocation of events in two layers that fit almost alike, and the true depths."""
     stations = read_events(SPLIT / "picks.csv", SPLIT / "stations.csv", one_map=True)[0].stations
-    model, rng = read_model(SPLIT / "model.csv"), np.random.default_rng(0)
+    model, rng = read_model(SPLIT / "model.csv"), np.random.default_rng(seed)
     truth = rng.uniform([-2, 0, 7, 0], [2, 0, 9, 0], (60, 4))
     truth[:20, 2] -= 6
     events = [synthetic_picks(m, stations, model, noise=0.05, rng=rng) for m in truth]
     events = [picks.select(rng.random(len(picks)) < 0.5) for picks in events]
     found = double_difference(events, model, truth)
-    depth = truth[:, 2] + np.median(rows(found)[:, 2] - truth[:, 2])
+    return found, truth[:, 2] + np.median(rows(found)[:, 2] - truth[:, 2])
+
+
+def test_where_two_layers_fit_alike_the_ranges_hold_and_every_event_is_warned():
+    held = []
+    for found, depth in map(two_layers, range(6)):
+        ranged = [(x, z) for x, z in zip(found, depth, strict=True) if x.depth_range]
+        held += [x.depth_range[0] <= z <= x.depth_range[1] for x, z in ranged]
+        assert all("range of depth" in " ".join(x.cautions) for x, _ in ranged)
+    assert np.mean(held) > 0.92
+
+
+def test_the_range_of_depth_covers_a_second_minimum_that_fits_as_well():
+    found, depth = two_layers(0)
     misplaced = [(x, z) for x, z in zip(found, depth, strict=True) if abs(x.depth - z) > 3]
-    assert misplaced and sum(bool(x.cautions) for x in found) < 15
+    assert misplaced and sum(CAUTIONS["second_minimum"] in x.cautions for x in found) < 15
     for location, z in misplaced:
         low, high = location.depth_range
         assert "second minimum" in location.cautions[0] and low < z < high
@@ -133,6 +148,85 @@ def test_a_runaway_is_not_ok_and_does_not_drag_its_cluster(robust):
     assert lost.covariance is None and lost.m == pytest.approx(truth[5])
     assert {location.status for location in found} == {"ok"}
     assert rows(found) == pytest.approx(np.delete(truth, 5, axis=0), abs=0.15)
+
+
+def faulty_lags(fault, exact, truth, rng):
+    """Correlation times with one of the faults that real ones have."""
+    measured = lags(exact, truth, list(range(len(truth))), 0.003, rng)
+    a, b, time = measured.first, measured.second, measured.time
+    channel, keep = np.arange(len(time)) % len(exact[0]), np.ones(len(time), dtype=bool)
+    if fault == "other origins":
+        offset = rng.normal(0, 0.2, len(truth)) * (rng.random(len(truth)) < 0.3)
+        time = time + offset[a] - offset[b]
+    elif fault == "cycle skips":  # at a few stations, and the same in every pair of an event
+        skip = rng.choice([-0.2, 0, 0.2], (len(truth), len(exact[0])), p=[0.04, 0.92, 0.04])
+        time, keep = time + skip[a, channel] - skip[b, channel], channel % 14 < 4
+    elif fault == "weak links":
+        time = time + rng.choice([-0.2, 0, 0.2], len(time), p=[0.1, 0.8, 0.1])
+        keep = rng.random(len(time)) < 0.08
+    return DifferentialTimes(*(x[keep] for x in (*measured[:4], time)), 0.005)
+
+
+@pytest.mark.parametrize("fault", ["other origins", "cycle skips", "weak links"])
+def test_faulty_correlations_leave_a_cluster_no_worse_than_its_picks_do(fault):
+    misses = []
+    for seed in range(3):
+        (events, truth), exact = (
+            cluster(60, noise=0.03, keep=0.5, seed=seed),
+            cluster(60, seed=seed)[0],
+        )
+        measured = faulty_lags(fault, exact, truth, np.random.default_rng(seed))
+        both = [
+            double_difference(events, UNIFORM, disturbed(truth), correlations=x)
+            for x in (None, measured)
+        ]
+        misses.append([np.linalg.norm((rows(x) - truth)[:, :3], axis=1) for x in both])
+    without, with_lags = np.percentile(np.hstack(misses), [50, 95], axis=1).T
+    assert (with_lags < without).all()
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda m: m * [1, 1, 1000, 1],
+        lambda m: m * [1, 1, -1, 1],
+        lambda m: m + [1500, -1700, 0, 0],
+        lambda m: m + [15, 0, 0, 0],
+        lambda m: (m * [1, 1, 1000, 1])[:, :3],
+        lambda m: m + np.outer(np.arange(len(m)) == 3, [0, 0, 0, 3600]),
+    ],
+    ids=["metres", "upwards", "swapped", "shifted", "metres, no time", "one is an hour out"],
+)
+def test_starts_that_cannot_explain_the_picks_are_replaced_and_named(spoil):
+    events, truth = cluster(noise=0.01)
+    start = spoil(truth)
+    found = double_difference(events, UNIFORM, start)
+    assert rows(found) == pytest.approx(truth, abs=0.3)
+    spoilt = (start != truth[:, : start.shape[1]]).any(axis=1)
+    assert ["cannot explain its picks" in x.message for x in found] == spoilt.tolist()
+
+
+def test_a_relocation_gets_the_statuses_and_cautions_of_a_single_location():
+    events, truth = cluster(noise=0.01)
+    slow = double_difference(events, HalfSpace(3.0, 1.7), truth)
+    assert all(CAUTIONS["large_residuals"] in x.cautions for x in slow if x.status == "ok")
+    assert any(x.status == "ok" for x in slow)
+    line = Stations(np.linspace(-20, 20, 7), np.zeros(7))
+    found = double_difference([synthetic_picks(m, line, UNIFORM) for m in truth], UNIFORM, truth)
+    assert all("one line" in x.message for x in found)
+
+
+def test_an_event_that_its_times_do_not_hold_says_so():
+    events, truth = cluster(noise=0.02)
+    far = Stations([200, 202, 205, 201, 207], [0, 9, -7, 15, 4])
+    near = events[0].stations
+    both = Stations(np.append(near.x, far.x), np.append(near.y, far.y))
+    rng = np.random.default_rng(0)
+    events = [synthetic_picks(m, both, UNIFORM, noise=0.02, rng=rng) for m in truth]
+    events[0] = events[0].select(events[0].station >= len(near))
+    assert [x.status for x in double_difference(events, UNIFORM, truth)] == ["underdetermined"] + [
+        "ok"
+    ] * 19
 
 
 def test_a_clock_that_is_not_trusted_enters_no_difference():

@@ -1,6 +1,6 @@
 """The picks of many events side by side, so that NumPy can work on all of them at once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from course_lib._arrays import BoolArray, FloatArray, IntArray
 from course_lib.picks import Picks, Receivers
-from course_lib.velocity import VelocityModel
+from course_lib.velocity import VelocityModel, offsets
 
 DEPTH, TIME = 2, 3  # their places in m
 CAUCHY_SCALE_S = 0.1  # the σ of the Cauchy loss where none is stated: a fair pick on a local record
@@ -20,9 +20,9 @@ _PICKS_AT_ONCE = 120_000  # enough to hide Python's own time; more only costs me
 _SPARE_COLUMNS = 8  # padding this short costs less than another batch would
 
 
-def groups(events: Sequence[Picks]) -> Iterator[list[int]]:
-    """The indices of the events that have picks, in groups of similar size."""
-    sizes = np.array([len(picks.time) for picks in events], dtype=np.intp)
+def groups(counts: Iterable[int]) -> Iterator[list[int]]:
+    """The indices of the events that have picks, in groups with similar `counts` of them."""
+    sizes = np.fromiter(counts, dtype=np.intp)
     order = np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :]
     while order.size:
         # Every row of a batch is as long as its longest, so limit both the total and the waste.
@@ -110,6 +110,10 @@ class Batch(NamedTuple):
         """Whether each source is at its `min_depth`."""
         return m[:, DEPTH] - self.min_depth < TOUCHING_KM
 
+    def ray_length(self, m: FloatArray) -> FloatArray:
+        """The median distance from each source to the stations of its picks."""
+        return self.median(np.sqrt(sum(km**2 for km in offsets(m, self.receivers))))
+
     def timed(self) -> BoolArray:
         """Whether each event has a good clock, and so an origin time."""
         return np.asarray(self.good_clock.any(axis=1))
@@ -125,8 +129,16 @@ class Batch(NamedTuple):
     def residuals(self, m: FloatArray, model: VelocityModel) -> FloatArray:
         """Observed minus predicted time of each pick, in seconds."""
         residuals = self.time - m[:, 3:] - model.travel_times(m, self.receivers)
-        self._remove_clock_errors(residuals[None])
+        self.remove_clock_errors(residuals[None])
         return residuals
+
+    def offset_and_scatter(
+        self, m: FloatArray, model: VelocityModel
+    ) -> tuple[FloatArray, FloatArray]:
+        """The median of each event's residuals, and their median distance from it."""
+        residuals = self.residuals(m, model)
+        offset = self.median(residuals, self.good_clock)
+        return offset, self.median(np.abs(residuals - offset[:, None] * self.good_clock))
 
     def system(self, m: FloatArray, model: VelocityModel) -> FloatArray:
         """The four columns of G, then the residuals, all weighted, as (events, 5, picks)."""
@@ -134,7 +146,7 @@ class Batch(NamedTuple):
         system = np.empty((5, *self.time.shape))
         system[0], system[1], system[2], system[3] = *rays[1:], self.good_clock
         np.subtract(self.time - m[:, 3:], rays.time, out=system[4])
-        self._remove_clock_errors(system)
+        self.remove_clock_errors(system)
         system *= self.weight
         return system.transpose(1, 0, 2)
 
@@ -151,7 +163,7 @@ class Batch(NamedTuple):
         key = event * len(self.receivers.codes) + self.receivers.station[event, column]
         return np.unique(key, return_inverse=True)[1]
 
-    def _remove_clock_errors(self, arrays: FloatArray) -> None:
+    def remove_clock_errors(self, arrays: FloatArray) -> None:
         """Subtract the weighted mean at each untrusted clock from each of `arrays`, in place."""
         if self.good_clock.all():
             return

@@ -115,7 +115,7 @@ def scan_depth(batch: Batch, fit: Fit, settings: Settings) -> Errors:
     part = batch.take(rows)
     weight = part.weight
     if settings.cauchy:
-        weight = weight * cauchy_weights(errors.residuals[rows] * weight)
+        weight = weight * cauchy_weights(errors.residuals[rows] * weight, part.good_clock)
     sigma = np.maximum(np.sqrt(errors.variance[rows]), _EXACT_S * weight.max(axis=1) * ~part.stated)
     sigmas = sigmas_for_95(errors.freedom[rows])
     steps = _scan(part._replace(weight=weight / sigma[:, None]), m[rows], model, sigmas)
@@ -138,7 +138,9 @@ def _linear_errors(batch: Batch, fit: Fit, settings: Settings) -> Errors:
     m, timed = fit.m, batch.timed()
     spare = batch.data() - (3 + timed - settings.depth_fixed)
     residuals = batch.residuals(m, settings.model)
-    variance, freedom = pick_variance(residuals * batch.weight, spare, settings.cauchy)
+    variance, freedom = pick_variance(
+        residuals * batch.weight, spare, batch.good_clock, settings.cauchy
+    )
     variance[batch.stated], freedom[batch.stated] = 1, 0
     inverse, singular = invert(
         fit.normal, (settings.safeguard & batch.at_surface(m)) | settings.depth_fixed, timed
@@ -179,7 +181,9 @@ def invert(
     return (inverse + inverse.transpose(0, 2, 1)) / 2 * outer, (inflation > _SINGULAR) | no_effect
 
 
-def pick_variance(scaled: FloatArray, spare: IntArray, robust: bool) -> tuple[FloatArray, IntArray]:
+def pick_variance(
+    scaled: FloatArray, spare: IntArray, good_clock: BoolArray, robust: bool
+) -> tuple[FloatArray, IntArray]:
     """The variance of a pick, as its weighted residuals show it, and the degrees of freedom.
 
     `spare` counts the picks beyond the unknowns. A `robust` fit passes close to as many picks as
@@ -190,7 +194,8 @@ def pick_variance(scaled: FloatArray, spare: IntArray, robust: bool) -> tuple[Fl
         middle = np.clip(spare // 2, 0, sizes.shape[1] - 1)
         typical = -np.sort(-sizes, axis=1)[np.arange(len(sizes)), middle]
         outlier = sizes > _OUTLIER * np.maximum(typical, _LEAST_TYPICAL)[:, None]
-        scaled, spare = scaled * ~outlier, spare - outlier.sum(axis=1)
+        scaled = scaled * ~outlier
+        spare = spare - np.sum(outlier * (1 + good_clock), axis=1) // 2  # an S−P time has two picks
     return np.einsum("ei,ei->e", scaled, scaled) / np.maximum(spare, 1), spare
 
 
@@ -243,8 +248,7 @@ def _average(steps: _Steps, centre: FloatArray) -> FloatArray:
 def _scan(batch: Batch, m: FloatArray, model: VelocityModel, sigmas: FloatArray) -> _Steps:
     """The steps from `m` up to the surface, and down until no other minimum can lie below."""
     n, receivers, min_depth = len(m), batch.receivers, batch.min_depth
-    offsets = receivers.x - m[:, :1], receivers.y - m[:, 1:2], receivers.depth - m[:, 2:3]
-    size = batch.median(np.sqrt(sum(offset**2 for offset in offsets))) + 1e-6
+    size = batch.ray_length(m) + 1e-6
     # Second minima come from interfaces, and from buried stations, which mirror what is below them.
     buried = np.where(receivers.depth > 0, receivers.depth, -np.inf).max(axis=1)
     last_kink = np.maximum(buried, max(model.interfaces, default=-np.inf))

@@ -114,8 +114,9 @@ def _normal_equations(
         system = part.system(m[block], settings.model)
         scaled = system[:, 4]
         if settings.cauchy:
-            misfit[block] = np.log1p(scaled**2).sum(axis=1)
-            system *= cauchy_weights(scaled)[:, None]
+            twice = 2 - part.good_clock  # as in `cauchy_weights`
+            misfit[block] = np.sum(np.log1p(twice * scaled**2) / twice, axis=1)
+            system *= cauchy_weights(scaled, part.good_clock)[:, None]
         else:
             misfit[block] = np.einsum("ei,ei->e", scaled, scaled)
         np.matmul(system[:, :4], system.transpose(0, 2, 1), out=products[block])
@@ -178,6 +179,9 @@ def better(best: Fit, other: Fit, rows: IntArray, tries: int = 1) -> Fit:
     return Fit(history=np.concatenate([best.history, other.history]), **fields)
 
 
-def cauchy_weights(scaled: FloatArray) -> FloatArray:
-    """The weights that give least squares the gradient of the Cauchy loss (lesson 10)."""
-    return 1 / np.sqrt(1 + scaled**2)
+def cauchy_weights(scaled: FloatArray, good_clock: BoolArray) -> FloatArray:
+    """The weights that give least squares the gradient of the Cauchy loss (lesson 10).
+
+    The two picks of an S−P time each carry half of its squared residual, and are judged by it all.
+    """
+    return 1 / np.sqrt(1 + (2 - good_clock) * scaled**2)

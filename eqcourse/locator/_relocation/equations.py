@@ -13,7 +13,7 @@ from course_lib.errors import InputError
 from course_lib.picks import PHASES, Picks, Receivers
 from course_lib.velocity import VelocityModel
 from eqcourse.locator._differential_times import DifferentialTimes
-from eqcourse.locator._relocation.channels import channels, shared_picks, uncertainty
+from eqcourse.locator._relocation.channels import channels, medians, shared_picks, uncertainty
 
 
 class Equations:
@@ -43,7 +43,9 @@ class Equations:
             one, other, station, phase, lag, error = correlations
             extra = Picks(network, station, phase, lag, positive("uncertainty", error))
             ends = [column("first and second", np.array(e), len(extra)) for e in (one, other)]
-            ends_of_rays = _two_events("correlations", np.column_stack(ends), n).T.ravel()
+            two = _two_events("correlations", np.column_stack(ends), n)
+            order = np.argsort(two[:, 0] * n + two[:, 1], kind="stable")  # pair by pair
+            extra, ends_of_rays = extra.select(order), two[order].T.ravel()
             new = len(event) + np.arange(len(extra))
             first, second = np.append(first, new), np.append(second, new + len(extra))
             observed, sigma = np.append(observed, extra.time), np.append(sigma, 1 / extra.weights)
@@ -73,7 +75,10 @@ class Equations:
     def _find_runs(self) -> None:
         """Note where each run of rows between the same two events begins, and the last ends."""
         pair = (self.event * self.n)[self.first] + self.event[self.second]
+        pair[self.from_picks :] += self.n**2  # a run is of picks or of correlations
         self.runs = np.flatnonzero(np.diff(pair, prepend=-1, append=-2))
+        sizes = np.diff(self.runs[self.runs >= self.from_picks])
+        self.pair_of_lag = np.repeat(np.arange(len(sizes)), sizes)
 
     def _link(self) -> None:
         """Find each event's partners, and the clusters that they form."""
@@ -120,10 +125,19 @@ class Equations:
         derivatives = np.hstack([rays.by_x, rays.by_y, rays.by_depth, np.ones_like(rays.time)])
         return self.observed - (arrival.take(self.first) - arrival.take(self.second)), derivatives
 
-    def by_ray(self, values: FloatArray) -> FloatArray:
-        """For each ray, the sum of `values` over its rows."""
-        sums = [np.bincount(ray, values, len(self.event)) for ray in (self.first, self.second)]
-        return np.add(*sums, dtype=float)
+    def centred(self, residual: FloatArray) -> FloatArray:
+        """`residual`, with each pair's median taken off its correlations."""
+        pair, lags = self.pair_of_lag, residual[self.from_picks :]
+        if not lags.size:
+            return residual
+        return np.append(
+            residual[: self.from_picks], lags - medians(lags, pair, pair[-1] + 1)[pair]
+        )
+
+    def by_ray(self, values: FloatArray, sign: int = 1) -> FloatArray:
+        """For each ray, the sum of `values` over its rows, times `sign` where it is the second."""
+        a, b = (np.bincount(ray, values, len(self.event)) for ray in (self.first, self.second))
+        return np.add(a, sign * b, dtype=float)
 
     def mean(self, values: FloatArray | BoolArray) -> FloatArray:
         """For each event, the mean of `values` over its rows."""

@@ -4,10 +4,18 @@ Rows that share a pick share its error, so the inverse of the normal matrix woul
 small. Here the noise is added to the picks, and goes through the same differences as they did.
 """
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
-from course_lib._arrays import FloatArray
-from course_lib.picks import PHASES
+from course_lib._arrays import BoolArray, FloatArray
+from course_lib.picks import PHASES, Receivers
+from course_lib.uncertainty import _sigmas_for_95
+from course_lib.velocity import VelocityModel
+from eqcourse.locator._catalogue.batch import DEPTH, Batch, groups
+from eqcourse.locator._catalogue.depth_scan import scan_depth
+from eqcourse.locator._catalogue.iteration import Settings, iterate
 from eqcourse.locator._relocation.equations import Equations
 from eqcourse.locator._relocation.iteration import FINEST_S, POSITION, Relocation, scatter
 from eqcourse.locator._relocation.step import Centroid, NormalEquations
@@ -18,21 +26,88 @@ SEED = 0  # the same picks always get the same errors
 _EVENTS_AT_ONCE = 12_000  # counted once in each re-run: more would only cost memory
 
 
-def relative_errors(found: Relocation, reach: float) -> tuple[FloatArray, int]:
-    """Each event's covariance about its cluster's mean, and the degrees of freedom, 0 if none."""
-    equations, linked = found.equations, found.equations.partners > 0
-    covariance = np.zeros((equations.n, 4, 4))
+class RelativeErrors(NamedTuple):
+    """The errors of each event about its cluster's mean. `Errors` explains the last three."""
+
+    covariance: FloatArray
+    freedom: int  # 0 if there are no spare data, and so no errors
+    depth_range: FloatArray
+    gain: FloatArray
+    split: BoolArray
+
+
+def relative_errors(found: Relocation, model: VelocityModel, reach: float) -> RelativeErrors:
+    """The errors from the re-runs, with the range of depth widened, in layers, by a depth scan."""
+    equations, m = found.equations, found.history[-1]
+    gain, split = np.zeros(len(m)), np.zeros(len(m), dtype=bool)
     data, unknowns = _counts(equations)
     if data <= unknowns:
-        return covariance, 0
+        return RelativeErrors(np.zeros((len(m), 4, 4)), 0, m[:, [DEPTH, DEPTH]], gain, split)
     # The fit has taken up some of the scatter, as a mean does of a sample's.
     sigmas = np.array(scatter(equations, found.residual))
     noise = [sigma * np.sqrt(data / (data - unknowns)) for sigma in _noise(found, sigmas)]
+    covariance = _covariance(found, noise, sigmas[0 if equations.from_picks else 1], reach)
+    # Both the re-runs and the residuals are samples, and the errors allow for both.
+    freedom = max(round(1 / (1 / RERUNS + 1 / (data - unknowns))), 1)
+    half = _sigmas_for_95(freedom) * np.sqrt(covariance[:, DEPTH, DEPTH])
+    low, high = np.maximum(m[:, DEPTH] - half, found.min_depth), m[:, DEPTH] + half
 
+    if model.interfaces:
+        settings = Settings(model, max_iterations=0)
+        for rows, batch in _against_partners(found, noise, model):
+            scan = scan_depth(batch, iterate(batch, m[rows], settings), settings)
+            low[rows] = np.minimum(low[rows], scan.depth_range[:, 0])
+            high[rows] = np.maximum(high[rows], scan.depth_range[:, 1])
+            gain[rows], split[rows] = scan.gain, scan.split
+    return RelativeErrors(covariance, freedom, np.column_stack([low, high]), gain, split)
+
+
+def _against_partners(
+    found: Relocation, noise: list[FloatArray], model: VelocityModel
+) -> Iterator[tuple[list[int], Batch]]:
+    """Batches of the single locations that the rows amount to, if the partners stay still.
+
+    Each ray becomes a pick, whose residual is the weighted mean of its double differences.
+    """
+    equations, event, squares = found.equations, found.equations.event, found.weight**2
+    sources, load = found.history[-1, event], equations.by_ray(squares)
+    time = sources[:, 3] + model.travel_times(sources, equations.receivers)[:, 0]
+    time += equations.by_ray(squares * found.residual, -1) / (load + 1e-300)
+    # Each event's weights are scaled to be 1 / σ. Its own pick's error is in all of a ray's rows at
+    # once, whereas each row has another partner's pick, or another correlation.
+    split = equations.from_picks
+    others = np.append(noise[0][equations.second[:split]], noise[1])
+    variance = (equations.by_ray(squares * (np.arange(len(squares)) < split)) * noise[0]) ** 2
+    variance += equations.by_ray((squares * others) ** 2)
+    scale = np.bincount(event, load) / (np.bincount(event, variance) + 1e-300)
+    weight = np.sqrt(load * scale[event])
+
+    used = np.flatnonzero(load)
+    counts = np.bincount(event[used], minlength=equations.n)
+    begins, (x, y, depth, phase, station, codes) = counts.cumsum() - counts, equations.receivers
+    for rows in groups(counts):
+        columns, last = np.arange(counts[rows].max()), counts[rows, None] - 1
+        ray = used[begins[rows, None] + np.minimum(columns, last)]
+        receivers = Receivers(
+            x[ray, 0], y[ray, 0], depth[ray, 0], phase[ray, 0], station[ray, 0], codes
+        )
+        true, zero = np.ones(ray.shape, dtype=bool), np.zeros(len(rows))
+        unpadded = weight[ray] * (columns <= last)
+        yield (
+            rows,
+            Batch(receivers, time[ray], unpadded, zero, true, true[:, 0], found.min_depth[rows]),
+        )
+
+
+def _covariance(
+    found: Relocation, noise: list[FloatArray], typical: float, reach: float
+) -> FloatArray:
+    """Each event's covariance over the re-runs. `typical` is the scatter of a weighted row."""
+    equations, linked = found.equations, found.equations.partners > 0
+    covariance = np.zeros((equations.n, 4, 4))
     normal = NormalEquations(equations, found.derivatives, found.weight)
     centroid = Centroid(equations.cluster, np.repeat(linked[:, None], 4, axis=1))
     # Where the times say nothing, an event is still known to lie within reach of its partners.
-    typical = sigmas[0 if equations.from_picks else 1]
     damping = np.tile(POSITION * (typical / reach) ** 2, (equations.n, 1))
     rng = np.random.default_rng(SEED)
 
@@ -49,8 +124,7 @@ def relative_errors(found: Relocation, reach: float) -> tuple[FloatArray, int]:
         right += draw(typical * np.sqrt(damping), runs)
         moves = normal.solve(right, damping, centroid, TOLERANCE)
         covariance += moves @ moves.transpose(0, 2, 1) / RERUNS
-    # Both the re-runs and the residuals are samples, and the ellipse allows for both.
-    return covariance, max(round(1 / (1 / RERUNS + 1 / (data - unknowns))), 1)
+    return covariance
 
 
 def _counts(equations: Equations) -> tuple[int, int]:

@@ -16,6 +16,7 @@ from eqcourse.locator._relocation.step import Centroid, NormalEquations
 POSITION = np.array([1.0, 1.0, 1.0, 0.0])  # the origin time is never damped
 MEDIAN_TO_SIGMA = 1.4826  # for Gaussian noise, σ is this times the median of |noise|
 CAUCHY_WIDTH = 2.385  # in σ; it keeps 95% of the efficiency of least squares on Gaussian noise
+CUT_OFF, LEAST_TAPER = 6.0, 0.001  # in σ, and the weight beyond: not 0, so that no cluster splits
 FINEST_S = 1e-5  # no arrival is timed better, so residuals below this count as noise
 CONVERGED = 0.05  # a step is small if it changes an event's times by this share of their noise
 STEP_TOLERANCE = 1e-3  # each step corrects the one before, so three digits are enough
@@ -76,6 +77,7 @@ def relocate(
         ran_away |= lost
         equations = equations.without(lost)
     residual, derivatives = equations.linearise(history[-1], model)
+    residual = equations.centred(residual)
     sigmas = scatter(equations, residual)
     weight = _reweight(equations, residual, sigmas, robust)
     outlier = weight < _balanced(equations, sigmas, robust) / 2  # beyond about 4σ
@@ -119,12 +121,13 @@ def _iterate(
     with progress_bar(max_iterations, "iterations") as bar:
         for iteration in range(max_iterations):
             residual, derivatives = part.linearise(m, model)
+            centred = part.centred(residual)
             if part is equations:  # a few slow events are no sample of the noise
-                sigmas = scatter(equations, residual)
+                sigmas = scatter(equations, centred)
                 noise = sigmas[0]
                 if equations.from_picks < len(residual):
-                    noise = robust_sigma(residual, _balanced(equations, sigmas, robust))
-            weight = _reweight(part, residual, sigmas, robust)
+                    noise = robust_sigma(centred, _balanced(equations, sigmas, robust))
+            weight = _reweight(part, centred, sigmas, robust)
             normal = NormalEquations(part, derivatives, weight)
             curvature = np.einsum("eii,i->e", normal.blocks, POSITION)
             if part is equations:
@@ -185,8 +188,10 @@ def robust_sigma(residual: FloatArray, weight: FloatArray) -> float:
 
 def scatter(equations: Equations, residual: FloatArray) -> list[float]:
     """The `robust_sigma` of the rows from picks, and of those from correlations."""
-    kinds = slice(equations.from_picks), slice(equations.from_picks, None)
-    return [robust_sigma(residual[kind], equations.weight[kind]) for kind in kinds]
+    split, weight = equations.from_picks, equations.weight
+    # The correlation that is its pair's median has a residual of exactly 0, and shows no scatter.
+    lags = split + np.flatnonzero(residual[split:])
+    return [robust_sigma(residual[kind], weight[kind]) for kind in (slice(split), lags)]
 
 
 def _balanced(equations: Equations, sigmas: Sequence[float], robust: bool) -> FloatArray:
@@ -201,12 +206,21 @@ def _balanced(equations: Equations, sigmas: Sequence[float], robust: bool) -> Fl
 
 
 def _reweight(
-    equations: Equations, residual: FloatArray, sigmas: Sequence[float], robust: bool
+    equations: Equations, centred: FloatArray, sigmas: Sequence[float], robust: bool
 ) -> FloatArray:
-    """The weight of each row: one over its uncertainty, lowered by the Cauchy loss."""
+    """The weight of each row: one over its uncertainty, lowered for an outlier.
+
+    Picks get the Cauchy loss. It leaves an outlier some pull, and a skipped cycle recurs in every
+    pair of its event, so correlations are also tapered to a cut-off, as in hypoDD.
+    """
+    split = equations.from_picks
     if not robust:
         return equations.weight
-    scaled = residual * equations.weight
-    scaled[: equations.from_picks] /= CAUCHY_WIDTH * sigmas[0]
-    scaled[equations.from_picks :] /= CAUCHY_WIDTH * sigmas[1]
-    return _balanced(equations, sigmas, robust) / np.sqrt(1 + scaled**2)
+    scaled = np.abs(centred) * equations.weight
+    scaled[:split] /= CAUCHY_WIDTH * sigmas[0]
+    scaled[split:] /= CAUCHY_WIDTH * sigmas[1]
+    weight = _balanced(equations, sigmas, robust) / np.sqrt(1 + scaled**2)
+    # The σ of the cut-off is never below the stated one, or it would shut out the last to arrive.
+    share = np.abs(centred[split:]) * equations.weight[split:] / (CUT_OFF * max(sigmas[1], 1))
+    weight[split:] *= np.maximum((1 - share**3) ** 3, LEAST_TAPER)
+    return weight

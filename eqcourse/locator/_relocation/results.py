@@ -1,26 +1,28 @@
 """From a finished relocation to one `Location` for each event."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from course_lib._arrays import BoolArray
 from course_lib._clocks import without_clock_errors
-from course_lib.location import Location
+from course_lib.location import Location, Status
 from course_lib.picks import Picks
-from course_lib.uncertainty import _sigmas_for_95
 from course_lib.velocity import VelocityModel
-from eqcourse.locator._catalogue.batch import DEPTH
+from eqcourse.locator import _status
+from eqcourse.locator._catalogue.batch import DEPTH, Batch, groups
 from eqcourse.locator._catalogue.depth_scan import invert
-from eqcourse.locator._messages import CAUTIONS
-from eqcourse.locator._relocation.errors import relative_errors
+from eqcourse.locator._relocation.errors import RelativeErrors, relative_errors
 from eqcourse.locator._relocation.iteration import Relocation
 from eqcourse.locator._relocation.starts import Starts
 from eqcourse.locator._relocation.step import own_blocks
-from eqcourse.locator._status import LOCATED, verdict
 
-_MOSTLY = 0.5  # with more outliers than this, the fit may have followed the wrong times
+_MOSTLY = 0.5  # of its picks: with more outliers, the fit may have followed the wrong times
+_TWO_LAYERS = 0.01  # of a cluster: with fewer second minima, too few events are misplaced to matter
+_LOOSE = 0.5  # of the reach: two such standard deviations put an event beyond all its partners
 
 
 class Links(NamedTuple):
@@ -48,45 +50,78 @@ def locations(
 ) -> list[Location]:
     """Each event's place, links, errors and status."""
     equations, m = found.equations, found.history[-1]
-    covariance, freedom = relative_errors(found, reach)
-    half = _sigmas_for_95(max(freedom, 1)) * np.sqrt(covariance[:, DEPTH, DEPTH])
-    # The second minima are those of the picks, so they do not hold against correlations.
-    correlated = equations.mean(np.arange(len(found.weight)) >= equations.from_picks) > 0
-    others = initial.other_depths * ~correlated[:, None]
-    ranges = m[:, DEPTH, None] + others + np.outer(half, [-1, 1])
-    ranges = np.maximum(ranges, found.min_depth[:, None]).tolist()
-    second_minimum = np.abs(others).max(axis=1) > half
-
-    findings = {name: flags.tolist() for name, flags in _findings(events, initial, found).items()}
+    errors = relative_errors(found, model, reach)
     sources = m[equations.event]
     arrivals = sources[:, 3] + model.travel_times(sources, equations.receivers)[:, 0]
+    residuals = [
+        without_clock_errors(picks.time - picks.delay - arrivals[rays], picks)
+        for picks, rays in zip(events, equations.ray_of_pick, strict=False)
+    ]
+    findings, flags = _as_single_locations(events, model, found, errors)
+    findings |= _findings(events, initial, found, errors, reach)
+    statuses: list[tuple[Status, str]] = [("ok", "")] * len(events)
+    for i in np.flatnonzero(np.any(list(findings.values()), axis=0)):
+        own = {name: applies[i] for name, applies in findings.items()}
+        statuses[i] = _status.verdict(own, reason=initial.ambiguities[i])
+    located = np.array([status in _status.LOCATED for status, _ in statuses])
+    flags |= _status.of_scan(errors.gain, errors.split)
+    two_minima = flags["second_minimum"] | flags["lower_minimum"]
+    share = np.bincount(equations.cluster, two_minima) / np.bincount(equations.cluster)
+    flags["two_layers"] = (share > _TWO_LAYERS)[equations.cluster] & ~two_minima
+    cautions = _status.caution_texts(flags, located)
+
     results = []
     for i, (picks, links) in enumerate(zip(events, _links(found, model), strict=True)):
-        status, message = verdict(
-            {k: v[i] for k, v in findings.items()}, reason=initial.ambiguities[i]
-        )
-        more: dict[str, Any] = {"details": links}
-        if freedom and status in LOCATED:
+        more: dict[str, Any] = {"details": links, "cautions": cautions[i]}
+        if errors.freedom and located[i]:
             more.update(
-                covariance=covariance[i],
-                linear_covariance=covariance[i],
-                degrees_of_freedom=freedom,
-                depth_range=tuple(ranges[i]),
-                cautions=(CAUTIONS["second_minimum"],) if second_minimum[i] else (),
+                covariance=errors.covariance[i],
+                linear_covariance=errors.covariance[i],
+                degrees_of_freedom=errors.freedom,
+                depth_range=tuple(errors.depth_range[i].tolist()),
             )
-        misses = picks.time - picks.delay - arrivals[equations.ray_of_pick[i]]
-        residuals = without_clock_errors(misses, picks)
         path = found.history[: None if links.partners else 1, i].copy()
         x, y, depth, t0 = m[i].tolist()
-        results.append(Location(x, y, depth, t0, residuals, path, picks, status, message, **more))
+        results.append(Location(x, y, depth, t0, residuals[i], path, picks, *statuses[i], **more))
     return results
 
 
-def _findings(events: Sequence[Picks], initial: Starts, found: Relocation) -> dict[str, BoolArray]:
-    """What `_status` needs to know of each event."""
+def _as_single_locations(
+    events: Sequence[Picks], model: VelocityModel, found: Relocation, errors: RelativeErrors
+) -> tuple[dict[str, BoolArray], dict[str, BoolArray]]:
+    """The findings and the cautions that `geiger` would give for sources at these places."""
+    findings: dict[str, BoolArray] = defaultdict(lambda: np.zeros(len(events), dtype=bool))
+    flags, equations = copy(findings), found.equations
+    correlated = equations.mean(np.arange(len(found.weight)) >= equations.from_picks) > 0
+    for rows in groups(map(len, events)):
+        batch = Batch.of([events[i] for i in rows])
+        m, layout = found.history[-1, rows] - np.outer(batch.zero, [0, 0, 0, 1]), batch.layout()
+        own = _status.of_source(m, errors.covariance[rows], layout, found.min_depth[rows], True)
+        # Correlations can hold an event that its own picks do not.
+        findings["remote"][rows] = own.pop("remote")
+        for name, applies in own.items():
+            findings[name][rows] = applies & ~correlated[rows]
+        # The residuals keep outliers, and path errors, which no stated uncertainty allows for.
+        typical = batch.offset_and_scatter(m, model)[1][:, None] * np.ones_like(batch.time)
+        unstated = batch._replace(stated=np.zeros(len(rows), dtype=bool))
+        own = _status.cautions(unstated, layout, m, typical, batch.data() - 4, model, False)
+        for name, applies in own.items():
+            flags[name][rows] = applies
+    return findings, flags
+
+
+def _findings(
+    events: Sequence[Picks],
+    initial: Starts,
+    found: Relocation,
+    errors: RelativeErrors,
+    reach: float,
+) -> dict[str, BoolArray]:
+    """The findings that only a relocation can have."""
     equations = found.equations
     unlinked = equations.partners == 0
     at_surface = found.history[-1, :, DEPTH] <= found.min_depth
+    of_picks = np.arange(len(found.weight)) < equations.from_picks
     loads = equations.by_ray(equations.weight**2)
     blocks = own_blocks(equations.event, equations.n, found.derivatives, loads)
     return {
@@ -96,8 +131,10 @@ def _findings(events: Sequence[Picks], initial: Starts, found: Relocation) -> di
         "start_not_unique": np.array([bool(reason) for reason in initial.ambiguities]),
         "shares_too_little": invert(blocks, held=at_surface)[1],
         "still_moving": ~found.converged,
+        "loosely_tied": np.einsum("eii->e", errors.covariance[:, :3, :3]) > (_LOOSE * reach) ** 2,
         "at_surface": at_surface,
-        "mostly_outliers": equations.mean(found.outlier) > _MOSTLY,
+        "start_replaced": initial.replaced,
+        "mostly_outliers": equations.mean((found.outlier - _MOSTLY) * of_picks) > 0,
     }
 
 

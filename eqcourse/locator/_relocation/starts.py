@@ -14,8 +14,8 @@ from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
 from course_lib.velocity import VelocityModel
-from eqcourse.locator._catalogue.batch import DEPTH, Batch, groups
-from eqcourse.locator._catalogue.iteration import Settings, iterate
+from eqcourse.locator._catalogue.batch import DEPTH, TOUCHING_KM, Batch, groups
+from eqcourse.locator._catalogue.iteration import DEEPEST_KM, FARTHEST_KM, Settings, iterate
 from eqcourse.locator._catalogue.starts import given_start
 from eqcourse.locator._relocation.channels import channels, medians, uncertainty
 from eqcourse.locator._relocation.iteration import CAUCHY_WIDTH, robust_sigma
@@ -23,6 +23,13 @@ from eqcourse.locator._relocation.neighbours import NEIGHBOURS
 from eqcourse.locator._status import AS_GOOD
 from eqcourse.locator.geiger import geiger_many
 
+POOR_START = (
+    0.1  # of the time that its picks span: a scatter of residuals above this is looked into
+)
+FAR_WORSE = 3.0  # times the median residual of the single location, which fits some of the noise
+ABOVE_GROUND = 0.05  # of a ray's length: more than the relief that a station list may leave out
+FAR_FOR_ONE, FAR_FOR_MOST = 2.0, 0.25  # in ray lengths, from a start to the single location
+TYPICAL_SPEED = 5.0  # km/s: it turns an error in origin time into a distance
 FEWEST_FOR_A_TERM = 5  # the median of fewer residuals at a station is too much one event's own
 TRIAL_QUANTILES = 0.1, 0.5, 0.9  # of the catalogue's depths: where events are known to happen
 MOST_ROUNDS = 3  # misplaced events spoil the first station terms; a third set hardly changes
@@ -33,7 +40,7 @@ class Starts(NamedTuple):
     """For each event, what is known before any difference is taken."""
 
     m: FloatArray
-    other_depths: FloatArray  # how far above (negative) and below lie minima that fit as well
+    replaced: BoolArray  # whether the start that was given could not explain the picks
     ambiguities: list[str]  # the reason, if any, why it is not unique
 
 
@@ -43,7 +50,7 @@ def starts(
     start: Sequence[ArrayLike | Location | None] | FloatArray | None,
     robust: bool,
 ) -> Starts:
-    """Check the starts, locate the events that have none, and try other layers for all."""
+    """The starts: as given, unless they are missing, impossible, or in the wrong layer."""
     given = [None] * len(events) if start is None else list(start)
     if len(given) != len(events):
         raise InputError(f"There are {len(events)} events but {len(given)} starts.")
@@ -54,8 +61,7 @@ def starts(
     for i, (picks, guess) in enumerate(zip(events, given, strict=True)):
         guess = next(located) if guess is None else guess
         if isinstance(guess, Location):
-            ambiguities[i] = guess.message if guess.status == "underdetermined" else ""
-            guess = guess.m
+            guess, ambiguities[i] = guess.m, _ambiguity(guess)
         row = finite("start", guess)
         if row.shape not in ((3,), (4,)):
             raise InputError(
@@ -66,30 +72,73 @@ def starts(
         if len(row) == 3 and len(picks):
             rows[i, 3] = forward.best_origin_time(row, picks, model)
 
-    other_depths = np.zeros((len(events), 2))
-    if not (robust and model.interfaces):
-        return Starts(rows, other_depths, ambiguities)
-    able = [
-        i for i, picks in enumerate(events) if picks.good_clock.sum() > 4 and not ambiguities[i]
-    ]
-    if len(able) >= FEWEST_FOR_A_TERM:
-        timed = [events[i].select(events[i].good_clock) for i in able]
-        m, restarted, other_depths[able] = _best_layers(timed, model, rows[able])
-        rows[able] = np.where((restarted | unknown[able])[:, None], m, rows[able])
-    return Starts(rows, other_depths, ambiguities)
+    wrong = _wrong_starts(events, model, rows, ~unknown, loss)
+    for i, location in wrong.items():
+        rows[i], ambiguities[i] = location.m, _ambiguity(location)
+    replaced = np.isin(np.arange(len(events)), list(wrong))
+
+    if robust and model.interfaces:
+        able = [i for i, p in enumerate(events) if p.good_clock.sum() > 4 and not ambiguities[i]]
+        if len(able) >= FEWEST_FOR_A_TERM:
+            timed = [events[i].select(events[i].good_clock) for i in able]
+            m, restarted = _best_layers(timed, model, rows[able])
+            rows[able] = np.where((restarted | (unknown | replaced)[able])[:, None], m, rows[able])
+    return Starts(rows, replaced, ambiguities)
+
+
+def _ambiguity(location: Location) -> str:
+    return location.message if location.status == "underdetermined" else ""
+
+
+def _wrong_starts(
+    events: Sequence[Picks], model: VelocityModel, m: FloatArray, given: BoolArray, loss: str
+) -> dict[int, Location]:
+    """The single location of each event whose `given` start cannot be right.
+
+    That is a start where no earthquake can be, or one that fits the picks far worse than a distant
+    place does. Differences would not show it: they hardly change if a whole cluster is misplaced.
+    """
+    (miss, ray, height), poor = np.zeros((3, len(events))), np.zeros(len(events), dtype=bool)
+    for rows in groups(map(len, events)):
+        batch = Batch.of([events[i] for i in rows])
+        here = m[rows] - np.outer(batch.zero, [0, 0, 0, 1])
+        offset, scatter = batch.offset_and_scatter(here, model)
+        miss[rows] = np.maximum(np.abs(offset), scatter)
+        poor[rows] = np.maximum(POOR_START * np.abs(offset), scatter) > POOR_START * np.ptp(
+            batch.time, 1
+        )
+        ray[rows], height[rows] = batch.ray_length(here), batch.min_depth - here[:, DEPTH]
+    # A catalogue may put a few shallow events a little above the stations, but not most.
+    allowed = 0 if np.median(height) > TOUCHING_KM else ABOVE_GROUND * ray
+    impossible = (height > allowed + TOUCHING_KM) | (m[:, DEPTH] > DEEPEST_KM) | (ray > FARTHEST_KM)
+    suspects = np.flatnonzero(given & (impossible | poor)).tolist()
+    singles = dict(
+        zip(suspects, geiger_many([events[i] for i in suspects], model, loss=loss), strict=True)
+    )
+
+    away = np.zeros(len(events))  # in lengths of a typical ray
+    for i, single in singles.items():
+        if single.covariance is not None and miss[i] > FAR_WORSE * np.median(
+            np.abs(single.residuals)
+        ):
+            length = np.median(np.linalg.norm(single.m[:3] - events[i].positions, axis=1))
+            away[i] = np.linalg.norm((single.m - m[i]) * [1, 1, 1, TYPICAL_SPEED]) / length
+    # The iteration brings in a few far starts, but most of them set the centroid, which is held.
+    far = away > (FAR_FOR_MOST if np.median(away) > FAR_FOR_MOST else FAR_FOR_ONE)
+    return {i: single for i, single in singles.items() if impossible[i] or far[i]}
 
 
 def _best_layers(
     events: Sequence[Picks], model: VelocityModel, m: FloatArray
-) -> tuple[FloatArray, BoolArray, FloatArray]:
-    """Locate each event from several depths, with the stations' median residuals taken off.
+) -> tuple[FloatArray, BoolArray]:
+    """Each event's best place from several depths, with the stations' median residuals taken off.
 
-    Path errors can make a false minimum the deepest, and small steps never leave it. Returns the
-    new rows, whether each left the minimum that `m` leads to, and the `other_depths`.
+    Path errors can make a false minimum the deepest, and small steps never leave it. Also
+    returns whether each event left the minimum that `m` leads to.
     """
     n = len(events)
     around = KDTree(m[:, :2]).query(m[:, :2], min(NEIGHBOURS + 1, n))[1]
-    restarted, other_depths, unsure = np.zeros(n, dtype=bool), np.zeros((n, 2)), np.arange(n)
+    restarted, unsure = np.zeros(n, dtype=bool), np.arange(n)
     for _ in range(MOST_ROUNDS):
         corrected = _less_station_terms(events, model, m, unsure)
         trials = [m[unsure, DEPTH], *np.quantile(m[:, DEPTH], TRIAL_QUANTILES)]
@@ -102,13 +151,11 @@ def _best_layers(
         offsets = minima[..., DEPTH] - m[unsure, DEPTH]
         errors = [_depth_error(*both, model) for both in zip(m[unsure], corrected, strict=True)]
         distinct = np.abs(offsets) > errors
-        offsets *= as_good & distinct
-        other_depths[unsure] = np.column_stack([offsets.min(axis=0), offsets.max(axis=0)])
         restarted[unsure] |= distinct[0]
         if not distinct[0].any():
             break
         unsure = unsure[distinct.any(axis=0)]  # the rest have one minimum
-    return m, restarted, other_depths
+    return m, restarted
 
 
 def _less_station_terms(
@@ -134,7 +181,7 @@ def _minima(
     """For each of `depths`, where each event ends, and its misfit there on the scale of χ²."""
     settings = Settings(model, cauchy=True, max_iterations=ROUGH_STEPS, tolerance=ROUGH_KM)
     found, misfit = np.empty((len(depths), len(m), 4)), np.empty((len(depths), len(m)))
-    for rows in groups(events):
+    for rows in groups(map(len, events)):
         batch = Batch.of([events[i] for i in rows])
         for k, depth in enumerate(depths):
             trial = np.column_stack([m[:, :2], np.broadcast_to(depth, len(m))])[rows]

@@ -12,6 +12,7 @@ from course_lib._arrays import BoolArray, FloatArray, IntArray
 from eqcourse.locator._relocation.equations import Equations
 
 MOST_SOLVER_STEPS = 100  # for each linearisation; the next one carries on from there
+_MEAN_KEPT = 0.01  # of a pair's correlations: enough to time an event that has no picks
 _PADDING = 1e-4  # of a block: it changes how soon the solution is reached, and not what it is
 
 
@@ -43,18 +44,23 @@ class NormalEquations:
     Correlations are so precise that the slight difference between their two rays, in a model that
     is never quite right, would drag a whole group away against its picks. So both ends of a
     correlation take the mean of the two rays: it then says only how the events lie to each other.
+
+    The correlations of a pair may also share an error, as when they count from other origin times
+    than the picks do. So nearly all of their mean is taken off, and only their differences count.
     """
 
     def __init__(self, equations: Equations, derivatives: FloatArray, weight: FloatArray) -> None:
         event, first, second = equations.event, equations.first, equations.second
+        self._pair, self._squares = equations.pair_of_lag, weight**2
         if lags := len(first) - (split := equations.from_picks):
             mean = (derivatives[first[split:]] + derivatives[second[split:]]) / 2
+            mean = np.column_stack([self._less_pair_mean(column) for column in mean.T])
             new = len(event) + np.arange(lags)
             event = np.concatenate([event, event[first[split:]], event[second[split:]]])
             derivatives = np.vstack([derivatives, mean, mean])
             first, second = np.append(first[:split], new), np.append(second[:split], new + lags)
         n, rays = equations.n, len(event)
-        self._ends, self._squares = (first, second), weight**2
+        self._ends = first, second
         self._G_t = bsr_array((derivatives[:, None], event, np.arange(rays + 1)), (rays, 4 * n)).T
         self._loads = np.add(*(np.bincount(end, self._squares, rays) for end in self._ends))
         self.blocks = own_blocks(event, n, derivatives, self._loads)
@@ -72,9 +78,18 @@ class NormalEquations:
         places = np.append(other, one)[order], row[order].searchsorted(np.arange(n + 1))
         self._coupling = bsr_array((blocks, *places), (4 * n, 4 * n))
 
+    def _less_pair_mean(self, values: FloatArray) -> FloatArray:
+        """A copy of `values`, whose last are those of the correlations, less each pair's mean."""
+        pair, values = self._pair, values.copy()
+        if pair.size:
+            squares, lags = self._squares[-pair.size :], values[-pair.size :]
+            means = np.bincount(pair, squares * lags) / np.bincount(pair, squares)
+            lags -= (1 - _MEAN_KEPT) * means[pair]
+        return values
+
     def right_side(self, residual: FloatArray) -> FloatArray:
         """The right side, AᵀW² `residual`, with one row an event."""
-        loaded, rays = residual * self._squares, self._G_t.shape[1]
+        loaded, rays = self._less_pair_mean(residual) * self._squares, self._G_t.shape[1]
         first, second = (np.bincount(end, loaded, rays) for end in self._ends)
         return (self._G_t @ (first - second)).reshape(-1, 4)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from course_lib._arrays import FloatArray
+from course_lib._clocks import independent_data
 from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.uncertainty import error_ellipse
@@ -88,11 +89,11 @@ def _rows(locations: Sequence[Location]) -> list[list[str]]:
         picks = found.picks
         row = [picks.event, found.status]
         if not has_position(found):
-            rows.append(row + [""] * 7 + [str(len(picks))] + [""] * 7)
+            rows.append(row + [""] * 7 + [str(independent_data(picks))] + [""] * 7)
             continue
         time = picks.clock(found.origin_time, decimals=4) if found.timed else ""
         row += [time, *place, f"{found.depth:z.4f}"]
-        row += [f"{found.rms:.4f}", str(len(picks)), f"{gap:.1f}"]
+        row += [f"{found.rms:.4f}", str(independent_data(picks)), f"{gap:.1f}"]
         if found.covariance is None:
             rows.append(row + [""] * 6)
         else:  # a depth that was held has no error
