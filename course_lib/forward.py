@@ -7,7 +7,7 @@ source along the last axis, and any velocity model.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, finite
+from course_lib._arrays import FloatArray, expect, finite
 from course_lib._clocks import origin_shares, without_clock_errors
 from course_lib.errors import InputError
 from course_lib.picks import Picks
@@ -24,13 +24,14 @@ def travel_times(source: ArrayLike, picks: Picks, model: VelocityModel) -> Float
     >>> travel_times([0, 0, 9], picks, HalfSpace(6.0, 3.0))
     array([2.5, 5. ])
     """
+    expect(picks=picks, model=model)
     return model.travel_times(_trial(source, 3), picks.receivers)
 
 
 def arrival_times(m: ArrayLike, picks: Picks, model: VelocityModel) -> FloatArray:
     """Predicted time of each pick, t₀ + T, for m = (x, y, depth, origin time)."""
     m = _trial(m, 4)
-    return m[..., 3, None] + model.travel_times(m, picks.receivers)
+    return m[..., 3, None] + travel_times(m, picks, model)
 
 
 def residuals(m: ArrayLike, picks: Picks, model: VelocityModel) -> FloatArray:
@@ -38,7 +39,8 @@ def residuals(m: ArrayLike, picks: Picks, model: VelocityModel) -> FloatArray:
 
     Where a station's clock is not trusted, the error that best fits it is taken off too.
     """
-    return without_clock_errors(picks.time - picks.delay - arrival_times(m, picks, model), picks)
+    predicted = arrival_times(m, picks, model)
+    return without_clock_errors(picks.time - picks.delay - predicted, picks)
 
 
 def misfit(m: ArrayLike, picks: Picks, model: VelocityModel) -> FloatArray:
@@ -49,8 +51,8 @@ def misfit(m: ArrayLike, picks: Picks, model: VelocityModel) -> FloatArray:
 
 def best_origin_time(source: ArrayLike, picks: Picks, model: VelocityModel) -> FloatArray:
     """The origin time of least misfit at `source`: the weighted mean of pick minus travel time."""
-    implied = picks.time - picks.delay - travel_times(source, picks, model)
-    return implied @ origin_shares(picks)
+    travel = travel_times(source, picks, model)
+    return (picks.time - picks.delay - travel) @ origin_shares(picks)
 
 
 def jacobian(source: ArrayLike, picks: Picks, model: VelocityModel) -> FloatArray:
@@ -63,6 +65,7 @@ def jacobian(source: ArrayLike, picks: Picks, model: VelocityModel) -> FloatArra
     >>> jacobian([0, 0, 3], picks, HalfSpace(5.0))
     array([[-0.16,  0.  ,  0.12,  1.  ]])
     """
+    expect(picks=picks, model=model)
     rays = model.trace(_trial(source, 3), picks.receivers)
     by_position = [without_clock_errors(by, picks) for by in rays[1:]]
     return np.stack([*by_position, np.ones_like(rays.time) * picks.good_clock], axis=-1)

@@ -88,9 +88,9 @@ class Location:
     @classmethod
     def at(cls, m: ArrayLike, picks: Picks, model: VelocityModel, **others: Any) -> "Location":
         """The result for the source `m`, with its residuals worked out."""
+        residuals = forward.residuals(m, picks, model)
         x, y, depth, origin_time = np.asarray(m, dtype=float).tolist()
         history = np.array(others.pop("history", [m]), dtype=float)
-        residuals = forward.residuals(m, picks, model)
         return cls(x, y, depth, origin_time, residuals, history, picks, **others)
 
     @property

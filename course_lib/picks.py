@@ -9,7 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from course_lib._arrays import FloatArray, IntArray, column, finite, positive
+from course_lib._arrays import (
+    FloatArray,
+    IntArray,
+    chosen,
+    column,
+    expect,
+    finite,
+    number,
+    positive,
+)
 from course_lib._tables import html_table
 from course_lib.errors import InputError
 from course_lib.stations import Stations
@@ -97,6 +106,9 @@ class Picks:
         weight: ArrayLike | None = None,
         good_clock: ArrayLike = True,
     ) -> None:
+        expect(stations=stations)
+        if not isinstance(reference, datetime | time_of_day):
+            number("reference, unless it is a datetime,", reference)
         time = finite("time", time)
         n = time.size
         index = column("station", _station_index(stations, station), n)
@@ -153,7 +165,7 @@ class Picks:
 
     def select(self, which: ArrayLike | slice) -> "Picks":
         """Some of the picks, chosen by a True/False mask, by indices or by a slice."""
-        keep: Any = which if isinstance(which, slice) else np.atleast_1d(which)
+        keep = chosen(which, len(self))
         return self.replace(
             station=self.station[keep],
             phase=self.phase[keep],
@@ -166,7 +178,7 @@ class Picks:
 
     def with_model_error(self, seconds: float) -> "Picks":
         """A copy whose uncertainties include the velocity model's error, added in quadrature."""
-        if positive("model error", seconds, or_zero=True) == 0:
+        if number("model error", seconds, least=0) == 0:
             return self
         if self.uncertainty is None:
             sigma = seconds / self.weights

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, IntArray, column, finite
+from course_lib._arrays import FloatArray, IntArray, chosen, column, finite
 from course_lib._tables import html_table
 from course_lib.errors import InputError
 from course_lib.geography import Projection
@@ -102,10 +102,8 @@ class Stations:
 
     def select(self, which: Sequence[str] | ArrayLike) -> "Stations":
         """Some of the stations, chosen by code, by index or by a True/False mask."""
-        chosen = np.atleast_1d(which)
-        if chosen.dtype.kind in "UO" or chosen.size == 0:
-            chosen = self.index(chosen.tolist())
-        keep = np.arange(len(self))[chosen]
+        by_code = not isinstance(which, slice) and np.asarray(which).dtype.kind in "UO"
+        keep = self.index(np.atleast_1d(which).tolist()) if by_code else chosen(which, len(self))
         codes = [self.codes[i] for i in keep]
         return Stations(self.x[keep], self.y[keep], self.elevation_m[keep], codes, self.projection)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, finite
+from course_lib._arrays import FloatArray, finite, number
 from course_lib._moved import forward_moved
 from course_lib.errors import InputError
 
@@ -83,7 +83,7 @@ def error_ellipse(
     matrix = finite("The covariance", covariance)
     if matrix.ndim != 2 or not 2 <= matrix.shape[0] == matrix.shape[1]:
         raise InputError(f"A covariance is a square matrix, but this has shape {matrix.shape}.")
-    if not 0 < confidence < 1:
+    if not 0 < number("confidence", confidence) < 1:
         raise InputError(f"confidence must lie between 0 and 1, but is {confidence}.")
     (xx, xy), (yx, yy) = block = matrix[:2, :2].tolist()
 

@@ -137,7 +137,7 @@ def add_delays(G: sparse.csr_array, which: IntArray) -> sparse.csr_array:
 def add_zero_mean(G: sparse.csr_array, n_delays: int) -> sparse.csr_array:
     """G with a row added for the sum of the delays, which are its last `n_delays` unknowns."""
     row = np.zeros((1, G.shape[1]))
-    row[0, -n_delays:] = 1
+    row[0, -count("n_delays", n_delays, most=G.shape[1]) :] = 1
     return sparse.vstack([G, sparse.csr_array(row)], format="csr")
 
 

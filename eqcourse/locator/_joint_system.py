@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from course_lib._arrays import BoolArray, FloatArray
+from course_lib._arrays import BoolArray, FloatArray, expect
 from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
@@ -29,6 +29,7 @@ class System:
     """
 
     def __init__(self, events: Sequence[Picks], model: VelocityModel, station_delays: bool) -> None:
+        expect(model=model)
         _require_usable(events, station_delays)
         self.model, self.batch = model, Batch.of(events)
         self.real = self.batch.weight > 0  # False for the padding of short rows

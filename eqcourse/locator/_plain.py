@@ -7,6 +7,7 @@ import numpy as np
 from course_lib import forward
 from course_lib._arrays import FloatArray
 from course_lib._clocks import independent_data
+from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
 from course_lib.solvers.geiger import least_squares_step, locate
@@ -33,7 +34,12 @@ def locate_one(
 
     def free_step(G: FloatArray, r: FloatArray) -> FloatArray:
         w, change = _weights(picks, r, settings.cauchy), np.zeros(4)
-        change[free] = (step or least_squares_step)(w[:, None] * G[:, free], w * r)
+        found = (step or least_squares_step)(w[:, None] * G[:, free], w * r)
+        if np.shape(found) != (len(free),):
+            raise InputError(
+                f"step(G, r) must return {len(free)} numbers, one for each column of G."
+            )
+        change[free] = found
         longest = 10 * RUNAWAY_KM  # a step to infinity is cut short, to leave a result to report
         return np.clip(np.nan_to_num(change, nan=longest), -longest, longest)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import least_squares, leastsq
 
-from course_lib._arrays import BoolArray, FloatArray, Seed
+from course_lib._arrays import BoolArray, FloatArray
 from course_lib._clocks import independent_data
 from course_lib.errors import InputError
 from course_lib.location import Location, Status
@@ -87,18 +87,6 @@ def checked_objective(picks: Picks, model: VelocityModel, bounds: Bounds) -> Obj
             f"image of the source may fit as well. Begin them at {ground:zg} km or deeper."
         )
     return objective
-
-
-def generator(rng: Seed | np.random.RandomState) -> np.random.Generator | np.random.RandomState:
-    """The source of random numbers that `rng` is, or that it seeds."""
-    if isinstance(rng, np.random.RandomState):
-        return rng
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"rng must be a whole number of at least 0 or a NumPy generator, but is {rng!r}."
-        ) from None
 
 
 def result(records: Records, details: Search, unmet: str = "") -> Location:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_lib._arrays import FloatArray
+from course_lib._arrays import FloatArray, expect
 from course_lib.errors import CourseWarning, InputError
 from course_lib.forward import best_origin_time
 from course_lib.location import Location
@@ -151,6 +151,7 @@ def wadati(picks: Picks) -> WadatiLine:
 
 def _pair_indices(picks: Picks) -> tuple[list[int], list[int]]:
     """Where in `picks` the P and the S of each usable station are."""
+    expect(picks=picks)
     time, is_s = picks.time - picks.delay, picks.is_s
     direct = ~np.isin(picks.phase, ["Pn", "Sn"])
     p, s, notes = [], [], []

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, count, positive
+from course_lib._arrays import FloatArray, checked_damping, count, event_list, expect
 from course_lib.location import Location
 from course_lib.picks import Picks
 from course_lib.velocity import VelocityModel
@@ -80,10 +80,11 @@ def double_difference(
     >>> [round(location.x, 3) for location in found]
     [2.0, 3.0]
     """
-    events = list(events)
+    events = event_list(events)
+    expect(model=model)
     count("max_iterations", max_iterations, most=1000)
     if damping is not None:
-        positive("damping", damping, or_zero=True)
+        checked_damping(damping)
     if not events:
         return []
     initial = starts(events, model, start, robust)

@@ -11,20 +11,22 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, count, finite, positive
+from course_lib._arrays import FloatArray, count, event_list, expect, finite, number
 from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
+from course_lib.solvers.geiger import least_squares_step
 from course_lib.velocity import VelocityModel
 from eqcourse._progress import progress_bar
 from eqcourse.locator import _plain
 from eqcourse.locator._catalogue.batch import CAUCHY_SCALE_S as CAUCHY_SCALE_S
 from eqcourse.locator._catalogue.batch import Batch, groups
 from eqcourse.locator._catalogue.depth_scan import scan_depth
-from eqcourse.locator._catalogue.iteration import Settings, better, iterate
+from eqcourse.locator._catalogue.iteration import DEEPEST_KM, Settings, better, iterate
 from eqcourse.locator._catalogue.starts import first_start, given_start, restart, start_rows
 from eqcourse.locator._status import locations
 
+_HIGHEST_KM = -9  # the depth of the highest summit
 _WORTH_MOVING = 0.02  # a fall in χ² that the straight steps of a scan do not give by accident
 _MOST_MOVES = 2  # the first leads to the lowest valley, and the second to its bottom
 
@@ -83,8 +85,9 @@ def geiger(
     >>> geiger(picks, model).m.round(3)
     array([ 8.,  6.,  5., 10.])
     """
-    if not isinstance(picks, Picks):
+    if isinstance(picks, list):
         raise InputError("geiger takes the Picks of one event. For a list, use geiger_many.")
+    expect(picks=picks)
     return geiger_many(
         [picks],
         model,
@@ -118,16 +121,22 @@ def geiger_many(
 
     The arguments are those of `geiger`. `start` may also have a row for each event.
     """
-    events = list(events)
+    events = event_list(events)
+    expect(model=model, step=step or least_squares_step)
     if loss not in ("l2", "cauchy"):
         raise InputError(f'loss must be "l2" or "cauchy", but is {loss!r}.')
     if step is not None and safeguard:
         raise InputError("A step of your own replaces the safeguarded one: add safeguard=False.")
-    for name, depth in ("fix_depth", fix_depth), ("min_depth", min_depth):
-        if depth is not None:
-            finite(name, depth)
+    if min_depth is not None:
+        min_depth = number("min_depth", min_depth, most=DEEPEST_KM)
+    if fix_depth is not None:
+        fix_depth = number("fix_depth", fix_depth, least=_HIGHEST_KM, most=DEEPEST_KM)
+        if min_depth is not None and fix_depth < min_depth:
+            raise InputError(
+                f"fix_depth = {fix_depth:g} km is above min_depth = {min_depth:g} km. Give one."
+            )
     count("max_iterations", max_iterations, least=0, most=10_000)
-    tolerance = float(positive("tolerance", tolerance, or_zero=True))
+    tolerance = number("tolerance", tolerance, least=0)
     starts = None if start is None else start_rows(start, len(events), fix_depth)
     depths = None if start_depths is None else finite("start_depths", start_depths).ravel().tolist()
     settings = Settings(model, fix_depth, loss == "cauchy", safeguard, max_iterations, tolerance)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, IntArray, Seed, count, finite, positive
+from course_lib._arrays import FloatArray, IntArray, Seed, count, finite, generator, positive
 from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
@@ -19,7 +19,7 @@ from course_lib.solvers.genetic import (
 )
 from course_lib.velocity import VelocityModel
 from eqcourse._progress import progress_bar
-from eqcourse.locator._search_result import Records, checked_objective, generator, result
+from eqcourse.locator._search_result import Records, checked_objective, result
 from eqcourse.locator.search import Bounds, Search
 
 _MOST_KEPT = 10**7  # individuals over all generations: about half a gigabyte

@@ -13,7 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from course_lib._arrays import FloatArray, checked_damping, count, finite, positive
+from course_lib._arrays import (
+    FloatArray,
+    checked_damping,
+    count,
+    event_list,
+    finite,
+    number,
+    positive,
+)
 from course_lib.errors import InputError
 from course_lib.location import Location
 from course_lib.picks import Picks
@@ -85,7 +93,7 @@ def joint_jacobian(
     >>> joint_jacobian(start, events, menke.MODEL).shape
     (14440, 80)
     """
-    listed = _listed(events)
+    listed = event_list(events)
     system = System(listed, model, station_delays)
     sources = finite("m", m)
     if sources.shape != (len(listed), 4):
@@ -138,13 +146,13 @@ def locate_jointly(
     >>> locate_jointly(events, menke.MODEL, start)
     3 events (3 ok); RMS residual 0.000 s
     """
-    events = _listed(events)
+    events = event_list(events)
     system = System(events, model, station_delays)
     settings = Settings(
         model,
         safeguard=safeguard,
         max_iterations=count("max_iterations", max_iterations, most=10_000),
-        tolerance=float(positive("tolerance", tolerance, or_zero=True)),
+        tolerance=number("tolerance", tolerance, least=0),
     )
     options: dict[str, Any] = {
         "damping": checked_damping(damping),
@@ -205,9 +213,3 @@ def _weighted_g(system: System, m: FloatArray) -> sparse.csr_array:
     if (weights != 1).any():
         G.data *= np.repeat(weights, np.diff(G.indptr))  # each row times its weight
     return G
-
-
-def _listed(events: Iterable[Picks]) -> list[Picks]:
-    if isinstance(events, Picks):
-        raise InputError("events must be a list of Picks, one for each event. For one, use geiger.")
-    return list(events)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from course_lib._arrays import FloatArray, Seed, count, positive
+from course_lib._arrays import FloatArray, Seed, count, generator, number
 from course_lib.location import Location
 from course_lib.picks import Picks
 from course_lib.velocity import VelocityModel
@@ -12,7 +12,6 @@ from eqcourse.locator._search_result import (
     MOST_TRIALS,
     Records,
     checked_objective,
-    generator,
     result,
 )
 from eqcourse.locator.search import Bounds
@@ -54,7 +53,7 @@ def monte_carlo(
     objective = checked_objective(picks, model, bounds)
     draws = count("draws", draws, most=MOST_TRIALS)
     chunk_size = count("chunk_size", chunk_size, most=10**7)
-    tolerance = float(positive("tolerance", tolerance, or_zero=True))
+    tolerance = number("tolerance", tolerance, least=0)
     stream, records = generator(rng), Records(objective, tolerance)
 
     def fractions(first: int, n: int) -> FloatArray:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, count, finite, positive
+from course_lib._arrays import FloatArray, count, expect, finite, positive
 from course_lib.errors import InputError
 from course_lib.forward import jacobian
 from course_lib.picks import Picks
@@ -56,6 +56,7 @@ def expected_error(
     >>> errors.epicentre.round(1)
     array([[0.5, 1.7]])
     """
+    expect(stations=stations, model=model)
     east, north = finite("x", x).ravel(), finite("y", y).ravel()
     nodes = count("The number of map nodes", east.size * north.size, most=_MOST_MAP_NODES)
     if finite("depth", depth).ndim:

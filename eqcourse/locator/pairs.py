@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import IntArray, count, finite, positive
+from course_lib._arrays import IntArray, count, event_list, finite, number, positive
 from course_lib.errors import InputError
 from course_lib.picks import Picks
 from eqcourse.locator._differential_times import DifferentialTimes
@@ -46,10 +46,10 @@ def neighbour_pairs(
     >>> neighbour_pairs(events, sources, neighbours=1).tolist()
     [[0, 1], [1, 2]]
     """
-    n = len(events)
+    n = len(event_list(events))
     neighbours = count("neighbours", neighbours, most=MOST_CANDIDATES)
     if max_separation is not None:
-        positive("max_separation", max_separation)
+        positive("max_separation", number("max_separation", max_separation))
     places = finite("positions", positions)
     if places.shape not in ((n, 3), (n, 4)):
         raise InputError(

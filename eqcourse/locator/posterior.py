@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from course_lib import _arrays
 from course_lib._arrays import FloatArray, Seed, count
 from course_lib.errors import CourseWarning, InputError
 from course_lib.picks import Picks
@@ -164,7 +165,7 @@ def sample_posterior(
     free = bounds.high > bounds.low
     if not free.any():
         raise InputError("The bounds hold every unknown, so there is nothing to sample.")
-    generator = np.random.default_rng(rng)
+    generator = _arrays.generator(rng)
 
     def trials(fractions: FloatArray) -> FloatArray:
         """A walker's place is its fraction of the way across the bounds, in each free unknown."""

@@ -6,11 +6,12 @@ many draws at once. `bootstrap` (lesson 07b) differs from it only in where the e
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from course_lib._arrays import FloatArray, Seed, count
+from course_lib._arrays import FloatArray, Seed, count, expect, generator
 from course_lib._clocks import independent_data
 from course_lib.errors import CourseWarning, InputError
 from course_lib.location import Location
@@ -50,6 +51,7 @@ def noise_reruns(
     >>> noise_reruns(picks.replace(uncertainty=0.1), model, rng=0).std(axis=0).round(1)
     array([0.3, 0.2, 1. , 0.1])
     """
+    expect(picks=picks)
     count("draws", draws, most=_MOST_DRAWS)
     if picks.uncertainty is None:
         raise InputError(
@@ -57,7 +59,7 @@ def noise_reruns(
             "picks.replace(uncertainty=0.1), or use the bootstrap."
         )
     found = _located(picks, model, options)
-    return _rerun(found, model, draws, np.random.default_rng(rng).standard_normal, options)
+    return _rerun(found, model, draws, generator(rng).standard_normal, options)
 
 
 def bootstrap(
@@ -69,6 +71,7 @@ def bootstrap(
     They are centred, and enlarged by √(N / (N − M)) for N picks and M unknowns, because a fit
     absorbs part of the errors. The arguments and the result are those of `noise_reruns`.
     """
+    expect(picks=picks)
     count("draws", draws, most=_MOST_DRAWS)
     unknowns = 3 if options.get("fix_depth") is None else 2
     unknowns += int(picks.good_clock.any()) + len(picks) - independent_data(picks)  # the clocks
@@ -80,8 +83,7 @@ def bootstrap(
     found = _located(picks, model, options)
     scaled = found.residuals * picks.weights
     pool = (scaled - scaled.mean()) * np.sqrt(len(picks) / (len(picks) - unknowns))
-    generator = np.random.default_rng(rng)
-    return _rerun(found, model, draws, lambda shape: generator.choice(pool, shape), options)
+    return _rerun(found, model, draws, partial(generator(rng).choice, pool), options)
 
 
 def _located(picks: Picks, model: VelocityModel, options: dict[str, Any]) -> Location:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._arrays import FloatArray, IntArray, finite, positive
+from course_lib._arrays import FloatArray, IntArray, expect, finite, positive
 from course_lib._clocks import origin_shares, without_clock_errors
 from course_lib._moved import forward_moved
 from course_lib.errors import InputError
@@ -136,16 +136,7 @@ class Objective:
     """
 
     def __init__(self, picks: Picks, model: VelocityModel, bounds: Bounds) -> None:
-        if not isinstance(picks, Picks):
-            raise InputError("A search takes the Picks of one event. For a list, use a loop.")
-        if not isinstance(bounds, Bounds):
-            raise InputError(
-                f"bounds must be Bounds(x=(low, high), y=…, depth=…), but is {bounds!r}."
-            )
-        if not hasattr(model, "travel_times"):
-            raise InputError(
-                f"model must be a velocity model, such as HalfSpace(vp=6.0), but is {model!r}."
-            )
+        expect(picks=picks, model=model, bounds=bounds)
         self.picks, self.model, self.bounds = picks, model, bounds
         self._observed, self._weights = picks.time - picks.delay, picks.weights
         self._shares = origin_shares(picks)

@@ -213,7 +213,7 @@ def test_a_relocation_gets_the_statuses_and_cautions_of_a_single_location():
     assert any(x.status == "ok" for x in slow)
     line = Stations(np.linspace(-20, 20, 7), np.zeros(7))
     found = double_difference([synthetic_picks(m, line, UNIFORM) for m in truth], UNIFORM, truth)
-    assert all("one line" in x.message for x in found)
+    assert {x.status for x in found} == {"underdetermined"}
 
 
 def test_an_event_that_its_times_do_not_hold_says_so():

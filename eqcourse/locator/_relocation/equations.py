@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from course_lib._arrays import BoolArray, FloatArray, IntArray, column, finite, positive
+from course_lib._arrays import BoolArray, FloatArray, IntArray, column, expect, finite, positive
 from course_lib.errors import InputError
 from course_lib.picks import PHASES, Picks, Receivers
 from course_lib.velocity import VelocityModel
@@ -40,6 +40,7 @@ class Equations:
         self.from_picks = len(observed)
 
         if correlations is not None:
+            expect(correlations=correlations)
             one, other, station, phase, lag, error = correlations
             extra = Picks(network, station, phase, lag, positive("uncertainty", error))
             ends = [column("first and second", np.array(e), len(extra)) for e in (one, other)]
@@ -133,6 +134,10 @@ class Equations:
         return np.append(
             residual[: self.from_picks], lags - medians(lags, pair, pair[-1] + 1)[pair]
         )
+
+    def correlated(self) -> BoolArray:
+        """Whether each event has any correlations."""
+        return self.mean(np.arange(len(self.weight)) >= self.from_picks) > 0
 
     def by_ray(self, values: FloatArray, sign: int = 1) -> FloatArray:
         """For each ray, the sum of `values` over its rows, times `sign` where it is the second."""

@@ -36,8 +36,13 @@ class RelativeErrors(NamedTuple):
     split: BoolArray
 
 
-def relative_errors(found: Relocation, model: VelocityModel, reach: float) -> RelativeErrors:
-    """The errors from the re-runs, with the range of depth widened, in layers, by a depth scan."""
+def relative_errors(
+    found: Relocation, model: VelocityModel, reach: float, other_depths: FloatArray
+) -> RelativeErrors:
+    """The errors from the re-runs, with the range of depth widened in layers.
+
+    It then covers the `other_depths` of the starts, and whatever a depth scan finds to fit.
+    """
     equations, m = found.equations, found.history[-1]
     gain, split = np.zeros(len(m)), np.zeros(len(m), dtype=bool)
     data, unknowns = _counts(equations)
@@ -50,7 +55,9 @@ def relative_errors(found: Relocation, model: VelocityModel, reach: float) -> Re
     # Both the re-runs and the residuals are samples, and the errors allow for both.
     freedom = max(round(1 / (1 / RERUNS + 1 / (data - unknowns))), 1)
     half = _sigmas_for_95(freedom) * np.sqrt(covariance[:, DEPTH, DEPTH])
-    low, high = np.maximum(m[:, DEPTH] - half, found.min_depth), m[:, DEPTH] + half
+    others = other_depths * ~equations.correlated()[:, None]  # they are minima of the picks only
+    low, high = (m[:, DEPTH, None] + others + np.outer(half, [-1, 1])).T
+    low, split = np.maximum(low, found.min_depth), np.abs(others).max(axis=1) > half
 
     if model.interfaces:
         settings = Settings(model, max_iterations=0)
@@ -58,7 +65,7 @@ def relative_errors(found: Relocation, model: VelocityModel, reach: float) -> Re
             scan = scan_depth(batch, iterate(batch, m[rows], settings), settings)
             low[rows] = np.minimum(low[rows], scan.depth_range[:, 0])
             high[rows] = np.maximum(high[rows], scan.depth_range[:, 1])
-            gain[rows], split[rows] = scan.gain, scan.split
+            gain[rows], split[rows] = scan.gain, split[rows] | scan.split
     return RelativeErrors(covariance, freedom, np.column_stack([low, high]), gain, split)
 
 

@@ -50,7 +50,7 @@ def locations(
 ) -> list[Location]:
     """Each event's place, links, errors and status."""
     equations, m = found.equations, found.history[-1]
-    errors = relative_errors(found, model, reach)
+    errors = relative_errors(found, model, reach, initial.other_depths)
     sources = m[equations.event]
     arrivals = sources[:, 3] + model.travel_times(sources, equations.receivers)[:, 0]
     residuals = [
@@ -60,7 +60,7 @@ def locations(
     findings, flags = _as_single_locations(events, model, found, errors)
     findings |= _findings(events, initial, found, errors, reach)
     statuses: list[tuple[Status, str]] = [("ok", "")] * len(events)
-    for i in np.flatnonzero(np.any(list(findings.values()), axis=0)):
+    for i in np.flatnonzero(np.any(list(findings.values()), axis=0)).tolist():
         own = {name: applies[i] for name, applies in findings.items()}
         statuses[i] = _status.verdict(own, reason=initial.ambiguities[i])
     located = np.array([status in _status.LOCATED for status, _ in statuses])
@@ -91,8 +91,7 @@ def _as_single_locations(
 ) -> tuple[dict[str, BoolArray], dict[str, BoolArray]]:
     """The findings and the cautions that `geiger` would give for sources at these places."""
     findings: dict[str, BoolArray] = defaultdict(lambda: np.zeros(len(events), dtype=bool))
-    flags, equations = copy(findings), found.equations
-    correlated = equations.mean(np.arange(len(found.weight)) >= equations.from_picks) > 0
+    flags, correlated = copy(findings), found.equations.correlated()
     for rows in groups(map(len, events)):
         batch = Batch.of([events[i] for i in rows])
         m, layout = found.history[-1, rows] - np.outer(batch.zero, [0, 0, 0, 1]), batch.layout()

@@ -40,6 +40,7 @@ class Starts(NamedTuple):
     """For each event, what is known before any difference is taken."""
 
     m: FloatArray
+    other_depths: FloatArray  # how far above (negative) and below lie minima that fit as well
     replaced: BoolArray  # whether the start that was given could not explain the picks
     ambiguities: list[str]  # the reason, if any, why it is not unique
 
@@ -51,7 +52,7 @@ def starts(
     robust: bool,
 ) -> Starts:
     """The starts: as given, unless they are missing, impossible, or in the wrong layer."""
-    given = [None] * len(events) if start is None else list(start)
+    given = [None] * len(events) if start is None else list(start) if np.iterable(start) else []
     if len(given) != len(events):
         raise InputError(f"There are {len(events)} events but {len(given)} starts.")
     unknown = np.array([guess is None for guess in given])
@@ -61,7 +62,7 @@ def starts(
     for i, (picks, guess) in enumerate(zip(events, given, strict=True)):
         guess = next(located) if guess is None else guess
         if isinstance(guess, Location):
-            guess, ambiguities[i] = guess.m, _ambiguity(guess)
+            ambiguities[i], guess = _ambiguity(guess), guess.m
         row = finite("start", guess)
         if row.shape not in ((3,), (4,)):
             raise InputError(
@@ -77,13 +78,14 @@ def starts(
         rows[i], ambiguities[i] = location.m, _ambiguity(location)
     replaced = np.isin(np.arange(len(events)), list(wrong))
 
+    other_depths = np.zeros((len(events), 2))
     if robust and model.interfaces:
         able = [i for i, p in enumerate(events) if p.good_clock.sum() > 4 and not ambiguities[i]]
         if len(able) >= FEWEST_FOR_A_TERM:
             timed = [events[i].select(events[i].good_clock) for i in able]
-            m, restarted = _best_layers(timed, model, rows[able])
+            m, restarted, other_depths[able] = _best_layers(timed, model, rows[able])
             rows[able] = np.where((restarted | (unknown | replaced)[able])[:, None], m, rows[able])
-    return Starts(rows, replaced, ambiguities)
+    return Starts(rows, other_depths, replaced, ambiguities)
 
 
 def _ambiguity(location: Location) -> str:
@@ -130,15 +132,15 @@ def _wrong_starts(
 
 def _best_layers(
     events: Sequence[Picks], model: VelocityModel, m: FloatArray
-) -> tuple[FloatArray, BoolArray]:
+) -> tuple[FloatArray, BoolArray, FloatArray]:
     """Each event's best place from several depths, with the stations' median residuals taken off.
 
     Path errors can make a false minimum the deepest, and small steps never leave it. Also
-    returns whether each event left the minimum that `m` leads to.
+    returns whether each event left the minimum that `m` leads to, and the `other_depths`.
     """
     n = len(events)
     around = KDTree(m[:, :2]).query(m[:, :2], min(NEIGHBOURS + 1, n))[1]
-    restarted, unsure = np.zeros(n, dtype=bool), np.arange(n)
+    restarted, other_depths, unsure = np.zeros(n, dtype=bool), np.zeros((n, 2)), np.arange(n)
     for _ in range(MOST_ROUNDS):
         corrected = _less_station_terms(events, model, m, unsure)
         trials = [m[unsure, DEPTH], *np.quantile(m[:, DEPTH], TRIAL_QUANTILES)]
@@ -151,11 +153,13 @@ def _best_layers(
         offsets = minima[..., DEPTH] - m[unsure, DEPTH]
         errors = [_depth_error(*both, model) for both in zip(m[unsure], corrected, strict=True)]
         distinct = np.abs(offsets) > errors
+        offsets *= as_good & distinct
+        other_depths[unsure] = np.column_stack([offsets.min(axis=0), offsets.max(axis=0)])
         restarted[unsure] |= distinct[0]
         if not distinct[0].any():
             break
         unsure = unsure[distinct.any(axis=0)]  # the rest have one minimum
-    return m, restarted
+    return m, restarted, other_depths
 
 
 def _less_station_terms(
