@@ -260,3 +260,18 @@ def test_many_sources_at_once_equal_one_at_a_time(model):
 def test_bad_input_is_refused_by_name(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_rays_that_p_and_s_share_equal_those_traced_one_by_one():
+    model = LayeredModel([0, 3, 15, 32], [4.8, 5.9, 6.6, 8.0])
+    stations = Stations([4, 60, -190], [3, -20, 40], [800, -300, 0])
+    picks = Picks(
+        stations,
+        [2, 0, 1, 2, 0, 2, 2, 2],
+        ["Sn", "P", "S", "Pg", "S", "P", "Sg", "Pn"],
+        np.zeros(8),
+    )
+    sources = np.random.default_rng(0).uniform([-9, -9, 0], [9, 9, 40], (5, 4, 3))
+    single = [model.trace(sources, picks.select(i).receivers) for i in range(8)]
+    together = np.array(model.trace(sources, picks.receivers))
+    assert together == pytest.approx(np.concatenate(single, axis=-1), abs=1e-5)

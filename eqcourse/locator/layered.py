@@ -8,7 +8,7 @@ The derivatives follow at once: ∂T/∂Δ = p, and ∂T/∂depth = ±η at the 
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -116,9 +116,11 @@ class LayeredModel:
         """
         dx, dy, _ = offsets(source, receivers)
         distance = np.sqrt(dx * dx + dy * dy)
-        time, p, by_depth, _ = self._rays(
-            distance, source[..., 2, None], receivers.depth, receivers.phase
-        )
+        rays = distance, source[..., 2, None], receivers.depth, receivers.phase
+        if self._vpvs is None or distance.shape[-1] < 2 or not (receivers.phase & 1).any():
+            time, p, by_depth, _ = self._rays(*rays)
+        else:
+            time, p, by_depth, _ = self._shared_rays(self._vpvs, receivers.station, *rays)
         scale = p / np.maximum(distance, 1e-12)
         return Rays(time, dx * scale, dy * scale, by_depth)
 
@@ -155,6 +157,15 @@ class LayeredModel:
                 for row, values in zip(rays, found, strict=True):
                     row[i] = values
         return rays.reshape(4, *arrays[0].shape)
+
+    def _shared_rays(self, vpvs: float, station: IntArray, *rays: Any) -> FloatArray:
+        """`_rays` in about half the time: with one vp/vs, S follows the same ray as P."""
+        distance, source, depth, phase = np.broadcast_arrays(*rays)
+        ray = station * len(PHASES) + (phase & ~1)  # the phase is that of P on the same path
+        ray += (ray.max(initial=0) + 1) * np.arange(ray[..., :1].size).reshape(ray[..., :1].shape)
+        _, first, same = np.unique(ray, return_index=True, return_inverse=True)
+        found = self._rays(*(array.take(first) for array in (distance, source, depth, phase & ~1)))
+        return found.take(same.reshape(ray.shape), axis=1) * np.where(phase & 1, vpvs, 1)
 
     def _fastest(
         self,
@@ -236,6 +247,12 @@ class LayeredModel:
         """The point of each of the top `layers` (rows) that is nearest to each depth (columns)."""
         roofs, floors = self._bounds[:, :layers, None]
         return np.minimum(np.maximum(depth, roofs), floors)
+
+    @cached_property
+    def _vpvs(self) -> float | None:
+        """vp / vs, if it is the same in every layer."""
+        ratios = self.vp / self.vs
+        return float(ratios[0]) if np.ptp(ratios) < 1e-12 else None
 
     @cached_property
     def _bounds(self) -> FloatArray:
