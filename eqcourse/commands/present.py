@@ -7,12 +7,11 @@ import sys
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 from course_lib.errors import InputError
 from eqcourse._material import MATERIAL
 from eqcourse.commands._jupyter import SETTINGS, accept_server_arguments, prepare_server
-from eqcourse.teach._lessons import find_lesson
+from eqcourse.teach._lessons import find_lesson, read_notebook
 
 _LOCAL_STYLES = "style-src 'self' 'unsafe-inline' blob:; frame-ancestors 'self'"
 # The extra `teach` brings these to JupyterLab. In Voilà they only take time to load, and then fail.
@@ -52,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from eqcourse.teach._slides import deal
 
-    lesson = _read(path)
+    lesson = read_notebook(path, path.read_bytes())
     slides = deal(lesson.cells, with_code=not arguments.no_code)
     if not slides.headings:
         raise InputError(f'No cell of {path} is tagged "lecture", so there is nothing to show.')
@@ -77,15 +76,6 @@ def run(arguments: argparse.Namespace) -> int:
             tornado_settings={"headers": {"Content-Security-Policy": _LOCAL_STYLES}},
         )
     return 0
-
-
-def _read(path: Path) -> Any:
-    import nbformat
-
-    try:
-        return nbformat.read(path, as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError):
-        raise InputError(f"{path} is not a Jupyter notebook.") from None
 
 
 def _install_template(folder: Path, reveal: Path, headings: list[str]) -> None:

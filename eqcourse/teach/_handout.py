@@ -11,7 +11,7 @@ from pathlib import Path
 from course_lib.errors import CourseWarning, InputError
 from eqcourse._material import MATERIAL, holds_solutions
 from eqcourse.teach._copies import student_files, teachers_files
-from eqcourse.teach._lessons import course_folder, find_lesson, lessons_here
+from eqcourse.teach._lessons import course_folder, find_lesson, lessons_here, number
 from eqcourse.teach._links import links, rewrite_links
 from eqcourse.teach._sheets import SHEETS, blank_sheets
 from eqcourse.teach._wheel import wheel
@@ -29,7 +29,7 @@ def files(lessons: list[str] | None = None, sheets: list[str] | None = None) -> 
     paths = list(dict.fromkeys(map(find_lesson, lessons)) if lessons else lessons_here().values())
     found = dict(file for path in paths for file in _lesson(path))
     found |= teachers_files(course_folder())
-    numbers = [_number(path) for path in paths] if lessons else None
+    numbers = [number(path) for path in paths] if lessons else None
     found |= {SHEETS + name: content for name, content in blank_sheets(numbers, sheets).items()}
     for name, content in found.items():
         if holds_solutions(content):
@@ -41,10 +41,6 @@ def files(lessons: list[str] | None = None, sheets: list[str] | None = None) -> 
         )
         for name, content in sorted(found.items())
     }
-
-
-def _number(lesson: Path) -> str:
-    return lesson.name.partition("_")[0]
 
 
 def _lesson(lesson: Path) -> Iterator[tuple[str, bytes]]:
@@ -59,11 +55,11 @@ def _lesson(lesson: Path) -> Iterator[tuple[str, bytes]]:
     builds = [cell for cell in cells if "build" in cell["metadata"].get("tags", [])]
     if any("..." not in "".join(cell["source"]) for cell in builds):
         warnings.warn(f"{lesson} has a build that is filled in.", CourseWarning, stacklevel=1)
-    if len(list(lesson.parent.glob(f"{glob.escape(_number(lesson))}_*.ipynb"))) > 1:
+    if len(list(lesson.parent.glob(f"{glob.escape(number(lesson))}_*.ipynb"))) > 1:
         message = f"There are several copies of one lesson. {lesson} is the one handed out."
         warnings.warn(message, CourseWarning, stacklevel=1)
     # Under the course's own name, so that links from other lessons find it.
-    own = next((MATERIAL / "notebooks").glob(f"{_number(lesson)}_*.ipynb"), lesson)
+    own = next((MATERIAL / "notebooks").glob(f"{number(lesson)}_*.ipynb"), lesson)
     yield f"notebooks/{own.name}", content
 
     code = "\n".join("".join(cell["source"]) for cell in cells)

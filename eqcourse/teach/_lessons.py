@@ -2,9 +2,25 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 from course_lib.errors import InputError
 from eqcourse._material import MATERIAL
+
+
+def number(notebook: str | Path) -> str:
+    """The number with which the name of a lesson or a sheet begins, such as "02b"."""
+    return Path(notebook).name.partition("_")[0]
+
+
+def read_notebook(name: str | Path, content: bytes) -> Any:
+    """The notebook in `content`, which is that of the file `name`."""
+    import nbformat
+
+    try:
+        return nbformat.reads(content.decode("utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError):
+        raise InputError(f"{name} is not a Jupyter notebook.") from None
 
 
 def course_folder() -> Path:
@@ -23,7 +39,7 @@ def lessons_here() -> dict[str, Path]:
         paths = [path for path in paths if "_my_earlier_work" not in path.stem]
         if paths:
             paths.sort(key=lambda path: path.stat().st_mtime)
-            return dict(sorted({path.name.partition("_")[0]: path for path in paths}.items()))
+            return dict(sorted({number(path): path for path in paths}.items()))
     raise InputError(f"There are no lessons in {MATERIAL}. Install the course again.")
 
 

@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import chdir
 from importlib.metadata import distribution
-from pathlib import Path
 
 from course_lib.errors import InputError
 from eqcourse._material import MATERIAL, holds_solutions
 from eqcourse.teach._copies import student_files
-from eqcourse.teach._lessons import find_lesson, lessons_here
+from eqcourse.teach._lessons import find_lesson, lessons_here, number
 
 # A page of docs/ that is named nowhere here is for teachers.
 _FOR_STUDENTS = "glossary", "troubleshooting"
@@ -23,7 +22,7 @@ def lessons(wanted: Sequence[str] | None) -> list[str]:
         paths = {path.resolve() for path in map(find_lesson, wanted or lessons_here())}
     if strays := [path for path in paths if path.parent != MATERIAL / "notebooks"]:
         raise InputError(f"{strays[0]} is not one of the lessons in {MATERIAL / 'notebooks'}.")
-    return [f"notebooks/{path.name}" for path in sorted(paths, key=_number)]
+    return [f"notebooks/{path.name}" for path in sorted(paths, key=number)]
 
 
 def is_optional(name: str) -> bool:
@@ -33,12 +32,12 @@ def is_optional(name: str) -> bool:
 
 def files(chosen: list[str]) -> dict[str, bytes]:
     """The chosen lessons, their blank sheets, the docs, the data, the README and the licence."""
-    numbers = {_number(name) for name in chosen}
+    numbers = {number(name) for name in chosen}
     names = [
         name
         for name in student_files(MATERIAL)
         if name.startswith(("docs/", "data/"))
-        or (name.startswith("notebooks/homework/") and _number(name) in numbers)
+        or (name.startswith("notebooks/homework/") and number(name) in numbers)
     ]
     found = {name: (MATERIAL / name).read_bytes() for name in [*chosen, *sorted(names)]}
     for name, content in found.items():
@@ -76,7 +75,3 @@ def parts(names: Iterable[str]) -> dict[str, list[str]]:
         "The library": library,
         "About": about,
     }
-
-
-def _number(path: str | Path) -> str:
-    return Path(path).name.partition("_")[0]

@@ -12,25 +12,17 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
-import nbformat
 from nbformat.v4 import new_markdown_cell, new_output
 from PIL import Image
 
-from course_lib.errors import CourseWarning, InputError
+from course_lib.errors import CourseWarning
 from eqcourse.teach._book.contents import is_optional
 from eqcourse.teach._book.frames import Film
 from eqcourse.teach._book.prose import adapted
+from eqcourse.teach._lessons import read_notebook
 from eqcourse.teach._site.build import address as on_site
 
 _CHECKED = re.compile(r"\bchecks\.\w")
-
-
-def read(name: str, content: bytes) -> Any:
-    """The notebook in `content`."""
-    try:
-        return nbformat.reads(content.decode("utf-8-sig"), as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError):
-        raise InputError(f"{name} is not a Jupyter notebook.") from None
 
 
 @dataclass
@@ -46,7 +38,7 @@ class Page:
 
     def dress(self, content: bytes, films: dict[int, list[Film]], present: Container[str]) -> bytes:
         """The notebook for Sphinx to read."""
-        notebook = read(self.name, content)
+        notebook = read_notebook(self.name, content)
         for place, cell in enumerate(notebook.cells):
             tags = cell.metadata.get("tags", [])
             if cell.cell_type == "markdown":

@@ -18,6 +18,7 @@ from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from course_lib.errors import CourseWarning
 from eqcourse.teach._book import contents, frames, notebook, prose, reference
+from eqcourse.teach._lessons import read_notebook
 from eqcourse.teach._published import write_files
 
 _MOST_PROCESSES = 4  # each holds a running lesson, of some 300 MB
@@ -88,7 +89,7 @@ def build(scratch: Path, lessons: list[str], with_reference: bool, run_at: str |
     `run_at` is the address of the site on which the lessons run, if there is one.
     """
     files = contents.files(lessons) | (reference.pages() if with_reference else {})
-    films = _films({name: notebook.read(name, files[name]).cells for name in lessons})
+    films = _films({name: read_notebook(name, files[name]).cells for name in lessons})
     source, site = scratch / "source", scratch / "site"
     for name, content in files.items():
         if name.endswith(".ipynb"):
