@@ -26,7 +26,7 @@ _MOVES = [
     ("course_lib.plots", _FIGURES, "circles geiger globe joint layers relocation report search"),
     ("course_lib.plots", _FIGURES, "uncertainty waveforms"),
     ("course_lib.plots", _FIGURES, "_breeding _ellipses _fireball _place _rhine _svd"),
-    ("course_lib.plots", f"{_FIRST_EDITION}.plots", "svd"),
+    ("course_lib.plots", _FIRST_EDITION, "svd"),
     (f"{_LESSONS}.checks", f"{_FIRST_EDITION}.checks", " ".join(f"lesson0{n}" for n in range(10))),
 ]
 MODULES = {f"{old}.{name}": f"{new}.{name}" for old, new, names in _MOVES for name in names.split()}
@@ -56,7 +56,7 @@ NAMES = [
     (f"{_LOCATOR}.search", "course_lib.solvers.monte_carlo", "Misfit trial_misfits"),
     (f"{_LOCATOR}.picking", "course_lib.solvers.picking", "best_split sta_lta_ratio"),
     *(
-        (f"{_FIGURES}.{module}", f"{_FIRST_EDITION}.plots.{module}", names)
+        (f"{_FIGURES}.{module}", f"{_FIRST_EDITION}.drawings", names)
         for module, names in {
             "geiger": "depth_histories ray_geometry stages_in_space tangent",
             "joint": "sources_in_space",

@@ -13,8 +13,8 @@ from course_lib._arrays import FloatArray
 from course_lib._moved import forward_moved
 from course_lib.solvers.genetic import evolve
 from eqcourse.lessons.datasets import thirty_stations
-from eqcourse.lessons.datasets.thirty_stations import BOUNDS, MODEL, SPEED, TRUTH
-from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.datasets.thirty_stations import BOUNDS, MODEL
+from eqcourse.lessons.explorers._trials import TrialsExplorer
 from eqcourse.lessons.explorers.controls import Counter, Player, ladder, slider
 from eqcourse.lessons.figures import search as drawings
 from eqcourse.locator.search import Objective
@@ -27,7 +27,7 @@ _BLIND = {"color": plots.COLOURS["grey"], "linestyle": "--"}
 _Step = Callable[..., Any]
 
 
-class BreedingExplorer(Explorer):
+class BreedingExplorer(TrialsExplorer):
     """The four functions of lesson 06 at work on the thirty-station problem."""
 
     alt = (
@@ -47,28 +47,17 @@ class BreedingExplorer(Explorer):
         )
 
     def setup(self, figure: Figure) -> None:
-        self._map, self._valley, self._progress = figure.subplots(1, 3, width_ratios=[1.2, 0.9, 1])
-        plots.map_axes(self._map, (-3.3, 3.3))
+        self._three_axes(figure, 3.3)
         drawings.box(self._map, BOUNDS)
-        drawings.speed_axes(self._valley, BOUNDS)
-        drawings.cloud_key(self._valley)
-        self._progress.set(xlim=(-1, _GENERATIONS + 1), xlabel="generation", yscale="log")
+        self._progress.set(xlim=(-1, _GENERATIONS + 1), xlabel="generation")
         self._progress.set(ylim=(5e-6, 50), ylabel="least misfit (s²)")
-        self._progress.minorticks_off()
         plots.legend(figure, "truth", ("fittest", "answer"), ("bred", _BRED), ("drawn", _BLIND))
 
     def draw(self) -> str:
         now = self["generation"]
         populations, misfits, blind = self._run(self["population"], self["rate"], self["seed"])
         trials, least = populations[now], misfits[: now + 1].min(axis=1)
-        best = trials[misfits[now].argmin()]
-        for ax, columns, truth in (
-            (self._map, [0, 1], TRUTH[:2]),
-            (self._valley, [3, 4], [SPEED, TRUTH[3]]),
-        ):
-            drawings.cloud(ax, trials[:, columns], misfits[now], size=5)
-            plots.mark(ax, truth, "truth")
-            plots.mark(ax, best[columns], "answer")
+        self._draw_trials(trials, misfits[now])
         for values, look in (blind[: now + 1], _BLIND), (least, _BRED):
             self._progress.plot(values, marker="o", markersize=5, markevery=[now], **look)
         diversity = np.mean(trials.std(axis=0) / (BOUNDS.high - BOUNDS.low))

@@ -5,38 +5,39 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Arc, Wedge
+from matplotlib.patches import Arc
 
 from course_lib._arrays import FloatArray
 from course_lib.plots.maps import map_axes, mark, stations
 from course_lib.plots.style import COLOURS, LOOKS
 from course_lib.stations import Stations
-from course_lib.uncertainty import Ellipse, azimuthal_gap
+from course_lib.uncertainty import Ellipse
+from eqcourse.lessons.figures._shapes import arrow, shade_gap, towards
 
-_MISSES = {"color": COLOURS["ink"], "linestyle": "--", "linewidth": 1.2, "zorder": 4.6}
-
-
-def _towards(azimuth: float) -> FloatArray:
-    return np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
+_MISSES: dict[str, Any] = {
+    "color": COLOURS["ink"],
+    "linestyle": "--",
+    "linewidth": 1.2,
+    "zorder": 4.6,
+}
 
 
 def outline(ax: Axes, centre: Any, shape: Sequence[float], **changes: Any) -> None:
     """Draw one ellipse round `centre`."""
     major, minor, azimuth = shape
     turn = np.linspace(0, 2 * np.pi, 121)[:, None]
-    rim = major * np.cos(turn) * _towards(azimuth) + minor * np.sin(turn) * _towards(azimuth + 90)
+    rim = major * np.cos(turn) * towards(azimuth) + minor * np.sin(turn) * towards(azimuth + 90)
     ax.plot(*(rim + centre[:2]).T, **LOOKS["ellipse"] | changes)
 
 
 def labelled(ax: Axes) -> None:
     """The one-sigma ellipse of the covariance [[13, 6], [6, 4]], with its parts named."""
     azimuth = np.degrees(np.arctan2(2, 1))
-    major, minor = 4 * _towards(azimuth), _towards(azimuth + 90)
+    major, minor = 4 * towards(azimuth), towards(azimuth + 90)
     map_axes(ax, (-4.6, 7.4), (-2.7, 3.1))
     outline(ax, (0, 0), (4, 1, azimuth))
     for tip, colour in (major, "ink"), (minor, "ink"), ((0, 2.5), "grey"):
-        arrow = {"arrowstyle": "-|>", "color": COLOURS[colour], "shrinkA": 0, "shrinkB": 0}
-        ax.annotate("", (tip[0], tip[1]), (0, 0), arrowprops=arrow | {"linewidth": 1.8})
+        arrow(ax, (0, 0), tip, colour, 1.8)
     ax.add_patch(Arc((0, 0), 3.6, 3.6, theta1=90 - azimuth, theta2=90, color=COLOURS["grey"]))
     ax.text(0, 2.6, "north", ha="center")
     ax.text(0.2, 2.0, f"azimuth {azimuth:.0f}°")
@@ -63,11 +64,7 @@ def gap(ax: Axes, source: FloatArray, network: Stations) -> None:
     x, y = source[:2]
     for east, north in network.positions[:, :2]:
         ax.plot([x, east], [y, north], color=COLOURS["grey"], linewidth=0.8, zorder=1)
-    # Matplotlib's angles run anticlockwise from east.
-    angles = np.sort(np.degrees(np.arctan2(network.y - y, network.x - x)))
-    first = angles[np.diff(angles, append=angles[0] + 360).argmax()]
-    width = azimuthal_gap(source, network.x, network.y)
-    ax.add_patch(Wedge((x, y), 11, first, first + width, color=COLOURS["orange"], alpha=0.4))
+    width = shade_gap(ax, source, network.positions, 11, color=COLOURS["orange"], alpha=0.4)
     ax.set_title(f"Gap {width:.0f}°")
     stations(ax, network)
     mark(ax, source, "truth")

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Arc
-from numpy.typing import ArrayLike
 
 from course_lib.plots.page import figure, show
 from course_lib.plots.style import COLOURS, LOOKS
+from eqcourse.lessons.figures._shapes import arrow, towards
 
 _AZIMUTH, _SLOPE, _HEIGHT = 50.0, 35.0, 50.0  # degrees, degrees and km
 
@@ -25,8 +25,8 @@ def geometry() -> None:
 
 
 def _from_above(ax: Axes) -> None:
-    back = np.array([np.sin(np.radians(_AZIMUTH)), np.cos(np.radians(_AZIMUTH))])
-    _arrow(ax, 65 * back, -50 * back, "orange")
+    back = towards(_AZIMUTH)
+    arrow(ax, 65 * back, -50 * back, "orange", 2)
     ax.plot([0, 0], [0, 40], ":", color=COLOURS["grey"])
     ax.add_patch(Arc((0, 0), 44, 44, theta1=90 - _AZIMUTH, theta2=90))
     ax.plot(0, 0, "o", color=COLOURS["ink"])
@@ -45,9 +45,9 @@ def _from_the_side(ax: Axes) -> None:
     nearest = a + (station - a) @ u * u
     across = (station - nearest) / np.linalg.norm(station - nearest)
     ax.axhspan(0, 10, color=COLOURS["grey"], alpha=0.2, linewidth=0)
-    _arrow(ax, a + 50 * u, a - 72 * u, "orange")
-    _arrow(ax, a, a + 22 * u, "ink")
-    _arrow(ax, a, station + [0.4, -2], "ink")
+    arrow(ax, a + 50 * u, a - 72 * u, "orange", 2)
+    arrow(ax, a, a + 22 * u, "ink", 2)
+    arrow(ax, a, station + [0.4, -2], "ink", 2)
     ax.plot(*np.transpose([nearest, station]), "--", color=COLOURS["blue"])
     ax.plot(*(nearest + 4 * np.array([u, u + across, across])).T, color=COLOURS["ink"], lw=0.8)
     ax.plot([0, 42], [-_HEIGHT, -_HEIGHT], ":", color=COLOURS["grey"])
@@ -63,11 +63,6 @@ def _from_the_side(ax: Axes) -> None:
     _label(ax, (-52, -27), "path", rotation=_SLOPE)
     ax.set(xlim=(-70, 50), ylim=(10, -86), aspect="equal", title="From the side")
     ax.set(xlabel=r"distance towards the azimuth $\alpha$ (km)", ylabel="depth (km)")
-
-
-def _arrow(ax: Axes, tail: ArrayLike, tip: ArrayLike, colour: str) -> None:
-    look = {"arrowstyle": "-|>", "color": COLOURS[colour], "lw": 2, "shrinkA": 0, "shrinkB": 0}
-    ax.annotate("", tuple(np.asarray(tip)), tuple(np.asarray(tail)), arrowprops=look)
 
 
 def _label(ax: Axes, place: tuple[float, float], text: str, rotation: float = 0) -> None:

@@ -1,16 +1,15 @@
 """The drawings of lesson 03: the valley in depth and origin time, the SVD, and blind networks."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Wedge
 
 from course_lib._arrays import FloatArray
 from course_lib.plots.maps import map_axes, mark, section_axes
 from course_lib.plots.style import COLOURS, LOOKS
 from course_lib.solvers.geiger import Forward
+from eqcourse.lessons.figures._shapes import arrow, shade_gap
 from eqcourse.locator.svd import decompose
 
 _SHADE = "#BFE0F5"
@@ -105,8 +104,8 @@ def circle_and_ellipse(ground: Axes, times: Axes, positions: FloatArray, G: Floa
     times.set_title("What those moves do to the two picks")
     for k, (colour, words) in enumerate([("green", "both earlier"), ("purple", "little change")]):
         tip, image = enlarged * V[:, k], s[k] * U[:, k]
-        _arrow(ground, tip, colour)
-        _arrow(times, image, colour)
+        arrow(ground, (0, 0), tip, colour)
+        arrow(times, (0, 0), image, colour)
         x, y = 1.33 * tip
         ground.text(x, y, rf"$\mathbf{{v}}_{k + 1}$", ha="center", va="center", size=15)
         label = rf"$s_{k + 1}\mathbf{{u}}_{k + 1}$: {words}" + f"\n$s_{k + 1}$ = {s[k]:.2f}"
@@ -134,17 +133,13 @@ def network(
         mark(ax, source, "truth", markersize=12)
         for way in 1, -1:
             if np.linalg.norm(reach[shown]) > 5:  # a shorter arrow would be all head
-                _arrow(ax, (source[:3] + way * reach)[shown], "purple", source[shown])
+                arrow(ax, source[shown], (source[:3] + way * reach)[shown], "purple")
     section.set_title(f"$σ/s_4$ = {error:.1f} km" if s[-1] else "$s_4$ = 0: blind")
 
 
 def gap(ax: Axes, positions: FloatArray, source: FloatArray) -> None:
     """On a map, shade and label the widest angle round the `source` that holds no station."""
-    east, north = (positions - source[:3]).T[:2]
-    angles = np.sort(np.degrees(np.arctan2(north, east)))
-    widths = np.diff(angles, append=angles[0] + 360)
-    first, width = angles[widths.argmax()], widths.max()
-    ax.add_patch(Wedge((source[0], source[1]), 42, first, first + width, color=_SHADE, zorder=0))
+    width = shade_gap(ax, source, positions, 42, color=_SHADE, zorder=0)
     ax.text(source[0], source[1] + 18, f"gap {width:.0f}°", ha="center")
 
 
@@ -164,8 +159,3 @@ def long_arcs(
         mark(ax, np.array([along, 0, -1]), "station")
     mark(ax, np.array([0, 0, source[2]]), "truth")
     mark(ax, np.array([0, 0, depth]), "answer")
-
-
-def _arrow(ax: Axes, tip: FloatArray, colour: str, tail: Any = (0, 0)) -> None:
-    look = {"arrowstyle": "-|>", "color": COLOURS[colour], "linewidth": 2.5}
-    ax.annotate("", tuple(tip), tuple(tail), arrowprops=look | {"shrinkA": 0, "shrinkB": 0})

@@ -12,6 +12,7 @@ from course_lib._moved import forward_moved
 from course_lib.plots.maps import map_axes, stations
 from course_lib.plots.style import COLOURS, plain
 from course_lib.stations import Stations
+from eqcourse.lessons.figures._shapes import towards
 
 _WIGGLE: dict[str, Any] = {"color": COLOURS["ink"], "linewidth": 0.7}
 
@@ -38,7 +39,7 @@ def close_map(ax: Axes, centre: FloatArray, reach: float, network: Stations) -> 
     arrows = _groups(np.degrees(np.arctan2(east, north)), network.select(~inside).codes, 15)
     look = {"arrowstyle": "->", "color": COLOURS["grey"], "shrinkA": 0, "shrinkB": 0}
     for azimuth, codes in arrows.items():
-        direction = np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
+        direction = towards(azimuth)
         tip = centre[:2] + 0.99 * reach * direction / np.abs(direction).max()
         ends = tuple(tip), tuple(tip - 0.34 * reach * direction)
         ax.annotate("\n".join(codes), *ends, arrowprops=look, ha="center", va="center", fontsize=9)

@@ -2,7 +2,6 @@
 
 from functools import cache, lru_cache, partial
 
-import ipywidgets as widgets
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.optimize import least_squares
@@ -11,8 +10,8 @@ from course_lib import plots
 from course_lib.solvers.genetic import gaussian_mutation, line_crossover, uniform_crossover
 from eqcourse.lessons.datasets import thirty_stations
 from eqcourse.lessons.datasets.thirty_stations import BOUNDS, MODEL, SPEED, TRUTH
-from eqcourse.lessons.explorers.base import Explorer
-from eqcourse.lessons.explorers.controls import Counter, choice, ladder, slider
+from eqcourse.lessons.explorers._trials import TrialsExplorer
+from eqcourse.lessons.explorers.controls import Counter, Player, choice, ladder, slider
 from eqcourse.lessons.figures import search as drawings
 from eqcourse.locator.genetic import Evolution, genetic
 from eqcourse.locator.search import Objective
@@ -28,7 +27,7 @@ _MEDIAN = {"color": plots.COLOURS["ink"], "linestyle": ":"}
 _SMALLEST = 1e-6  # s², the foot of the axis
 
 
-class GeneticExplorer(Explorer):
+class GeneticExplorer(TrialsExplorer):
     """The genetic algorithm on the thirty-station problem, with a button that plays it."""
 
     alt = (
@@ -38,7 +37,7 @@ class GeneticExplorer(Explorer):
 
     def __init__(self) -> None:
         super().__init__(
-            generation=slider("Generation", 4, 0, _GENERATIONS, 1),
+            generation=Player("Generation", 4, 0, _GENERATIONS),
             population=ladder("Population", 100, [6, 10, 20, 50, 100, 200]),
             mutation=slider("Mutation rate", 0.1, 0.0, 1.0, 0.05),
             crossover=choice("Crossover", list(_CROSSOVERS)),
@@ -46,50 +45,20 @@ class GeneticExplorer(Explorer):
             noise=slider("Noise (%)", 10, 0, 10, 1),
             seed=Counter("New run"),
         )
-        self._play = widgets.Play(self["generation"], max=_GENERATIONS, interval=250)
-        self._play.show_repeat = False
-        widgets.dlink((self.controls["generation"], "value"), (self._play, "value"))
-        self._play.observe(lambda _: self._tick(), names="value")
-        grid = self.panel.children[-1]
-        grid.children = (self._play, *grid.children)
-
-    def _tick(self) -> None:
-        """Follow the play button, but not a tick that was on its way when Reset stopped it."""
-        if self._play.playing or self._play.value in (0, _GENERATIONS):
-            self.controls["generation"].value = self._play.value
-        else:
-            self._play.value = self["generation"]
-
-    def reset(self) -> None:
-        self._play.playing = False
-        super().reset()
 
     def setup(self, figure: Figure) -> None:
-        self._map, self._valley, self._progress = figure.subplots(
-            1, 3, width_ratios=[1.2, 0.9, 1.1]
-        )
-        plots.map_axes(self._map, (-3.3, 3.3))
+        self._three_axes(figure, 3.3)
         plots.stations(self._map, thirty_stations.picks(0).stations, markersize=5)
         drawings.box(self._map, BOUNDS)
-        drawings.speed_axes(self._valley, BOUNDS)
-        drawings.cloud_key(self._valley)
-        self._progress.set(xlim=(-1, _GENERATIONS + 1), xlabel="generation", yscale="log")
+        self._progress.set(xlim=(-1, _GENERATIONS + 1), xlabel="generation")
         self._progress.set(ylim=(_SMALLEST / 2, 30), ylabel="excess misfit (s²)")
-        self._progress.minorticks_off()
         plots.legend(figure, "truth", ("best one", "answer"), ("best", _BEST), ("median", _MEDIAN))
 
     def draw(self) -> str:
         now = self["generation"]
         run = _run(**{name: self[name] for name in self.controls if name != "generation"})
         trials, misfits = run.populations[now], run.misfits[: now + 1]
-        best, least = trials[misfits[now].argmin()], _least_misfit(self["noise"])
-        for ax, columns, truth in (
-            (self._map, [0, 1], TRUTH[:2]),
-            (self._valley, [3, 4], [SPEED, TRUTH[3]]),
-        ):
-            drawings.cloud(ax, trials[:, columns], misfits[now], size=5)
-            plots.mark(ax, truth, "truth")
-            plots.mark(ax, best[columns], "answer")
+        best, least = self._draw_trials(trials, misfits[now]), _least_misfit(self["noise"])
         for values, look in (misfits.min(axis=1), _BEST), (np.median(misfits, axis=1), _MEDIAN):
             excess = np.maximum(values - least, _SMALLEST)
             self._progress.plot(excess, marker="o", markersize=4, markevery=[now], **look)

@@ -4,8 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from course_lib import plots
+from eqcourse.lessons._first_edition.drawings import records
 from eqcourse.lessons.datasets import thirty_stations
-from eqcourse.lessons.explorers.base import Explorer
+from eqcourse.lessons.datasets.thirty_stations import TRUTH
+from eqcourse.lessons.explorers._trials import TrialsExplorer
 from eqcourse.lessons.explorers.controls import Counter, ladder, slider, switch
 from eqcourse.lessons.figures import search as drawings
 from eqcourse.locator.monte_carlo import monte_carlo
@@ -16,7 +18,7 @@ _NOISE = 0, 0.1, 0.3, 1, 3, 10
 _MOST_SHOWN = 1000
 
 
-class MonteCarloExplorer(Explorer):
+class MonteCarloExplorer(TrialsExplorer):
     """Random search on the thirty-station problem. The cloud shows the best thousand draws."""
 
     alt = (
@@ -35,14 +37,9 @@ class MonteCarloExplorer(Explorer):
         )
 
     def setup(self, figure: Figure) -> None:
-        self._map, self._valley, self._progress = figure.subplots(
-            1, 3, width_ratios=[1.2, 0.9, 1.1]
-        )
-        plots.map_axes(self._map, (-4.2, 4.2))
-        drawings.speed_axes(self._valley, thirty_stations.BOUNDS)
-        drawings.cloud_key(self._valley)
+        self._three_axes(figure, 4.2)
         self._progress.set(xscale="log", xlim=(0.8, 1.2e5), xticks=[1, 1e2, 1e4], xlabel="draws")
-        self._progress.set(yscale="log", ylim=(1e-4, 100), ylabel="least misfit so far (s²)")
+        self._progress.set(ylim=(1e-4, 100), ylabel="least misfit so far (s²)")
         self._progress.minorticks_off()
         plots.legend(figure, "station", "truth", ("best draw", "answer"))
 
@@ -58,20 +55,14 @@ class MonteCarloExplorer(Explorer):
         misfits = objective(trials)
         shown = np.argsort(misfits)[:_MOST_SHOWN]
         trials, misfits = trials[shown], misfits[shown]
-        timing = np.column_stack([trials[:, 3], objective.sources(trials)[:, 3]])
+        trials = np.column_stack([trials[:, :4], objective.sources(trials)[:, 3]])
 
-        truth = thirty_stations.TRUTH
         drawings.box(self._map, bounds)
-        drawings.cloud(self._map, trials[:, :2], misfits)
-        drawings.cloud(self._valley, timing, misfits)
         plots.stations(self._map, picks.stations, markersize=6)
-        plots.mark(self._map, truth, "truth")
-        plots.mark(self._valley, [thirty_stations.SPEED, truth[3]], "truth")
-        plots.mark(self._map, found, "answer")
-        plots.mark(self._valley, timing[0], "answer")
-        drawings.records(self._progress, found.details)
+        self._draw_trials(trials, misfits, size=3)
+        records(self._progress, found.details)
         return (
-            f"Least misfit {found.misfit:.4f} s², at {np.linalg.norm(found.m[:3] - truth[:3]):.2f} "
+            f"Least misfit {found.misfit:.4f} s², at {np.linalg.norm(found.m[:3] - TRUTH[:3]):.2f} "
             f"km from the truth, with a speed of {found.details.speed:.2f} km/s. "
             f"Status: {found.status}. {found.message}"
         )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from course_lib._arrays import FloatArray
 from course_lib.picks import Picks
 from course_lib.plots.style import COLOURS, LOOKS
+from eqcourse.lessons.figures._shapes import arrow
 from eqcourse.locator.svd import LCurve, decompose
 
 _UNKNOWNS = "$x$", "$y$", "$z$", "$t_0$"
@@ -25,8 +26,7 @@ def stretch(steps: Axes, times: Axes, G: ArrayLike) -> None:
     ):
         ax.plot(*outline, color=COLOURS["grey"])
         for k, (tip, colour) in enumerate(zip(arrows.T, ("green", "purple"), strict=True)):
-            arrow = {"arrowstyle": "-|>", "color": COLOURS[colour], "linewidth": 2.5}
-            ax.annotate("", tuple(tip), (0, 0), arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0})
+            arrow(ax, (0, 0), tip, colour)
             x, y = tip * (1 + 0.17 * reach / np.linalg.norm(tip))
             ax.text(x, y, name.format(k + 1), ha="center", va="center", fontsize=15)
         ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")

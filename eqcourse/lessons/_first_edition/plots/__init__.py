@@ -1,1 +1,0 @@
-"""Drawings that only the first edition uses."""
