@@ -119,6 +119,8 @@ def _same(got: Any, expected: Any, tolerance: float) -> bool:
 
 
 def _general_advice(got: Any, expected: Any, unit: str, tolerance: float) -> str:
+    if isinstance(got, tuple) and len(got) == 4 and _same(got[0], expected, tolerance):
+        return "lstsq returns four things: take the first with [0]."
     a, b = _numbers(got), _numbers(expected)
     if a is not None and b is not None:
         if a.ndim == 2 and a.shape != b.shape == a.shape[::-1]:

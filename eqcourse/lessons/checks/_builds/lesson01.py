@@ -126,10 +126,6 @@ def _chord_epicentre(function: Function) -> Verdict:
         b = x**2 + y**2 - R**2
         return fit(rows(x - x[0], y - y[0]), b - b[0])
 
-    def whole_result(x: FloatArray, y: FloatArray, R: FloatArray) -> tuple[object, ...]:
-        b = x**2 + y**2 - R**2
-        return np.linalg.lstsq(rows(x - x.mean(), y - y.mean()), b - b.mean())
-
     def unbracketed(x: FloatArray, y: FloatArray, R: FloatArray) -> FloatArray:
         b = x**2 + y**2 - R**2
         return fit(rows(x, y) - [x.mean(), y.mean()], b - b.mean())
@@ -155,7 +151,6 @@ def _chord_epicentre(function: Function) -> Verdict:
             "That uses three stations only. Give every station a row.",
         ),
         (unbracketed, "The 2 multiplies the mean too. Put brackets round each difference."),
-        (whole_result, "lstsq returns four things: take the first with [0]."),
     ]
     praise = "You can now locate an earthquake with no guessing."
     return compare(

@@ -17,10 +17,6 @@ def _weighted_step(function: Function) -> Verdict:
         G = np.column_stack([rng.uniform(-0.2, 0.2, (n, 3)), np.ones(n)])
         cases.append((G, rng.normal(0, 0.3, n), rng.uniform(0.02, 0.2, n)))
     slips: list[tuple[Function, str]] = [
-        (
-            lambda G, r, sigma: np.linalg.lstsq(G / sigma[:, None], r / sigma),
-            "lstsq returns four things: take the first with [0].",
-        ),
         (lambda G, r, sigma: least_squares_step(G, r), "That is the step with no weights."),
         (
             lambda G, r, sigma: weighted_step(G, r, 1 / sigma),

@@ -204,10 +204,6 @@ def _robust_step(function: Function) -> Verdict:
             lambda G, r, s: weighted_step(G, r, np.hypot(1, r)),
             "You take every σ to be 1. Use `sigma`.",
         ),
-        (
-            lambda G, r, s: np.linalg.lstsq(G / np.hypot(s, r)[:, None], r / np.hypot(s, r)),
-            "lstsq returns four things: take the first with [0].",
-        ),
     ]
     return compare(
         function,
