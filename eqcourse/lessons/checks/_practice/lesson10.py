@@ -12,7 +12,7 @@ from eqcourse.locator.ak135 import travel_time_curve as curve
 
 
 def quantities() -> dict[str, Quantity]:
-    """The epicentre, the depth, and the largest residual."""
+    """The epicentre, the depth, the origin time and the largest residual."""
     data = table("10.csv")
     stations = geocentric(np.column_stack([data["latitude"], data["longitude"]]))
     robust, lag = partial(robust_step, sigma=np.ones(len(data))), data["pP"] - data["P"]
@@ -26,8 +26,11 @@ def quantities() -> dict[str, Quantity]:
     m = locate(data["P"], forward, plain, robust)[-1]
     slips = [(geographic(plain[:2]), "That is least squares, which the wrong clock drags away.")]
     advice = "With the P curve for your depth, all residuals but one should be under 2 s."
+    advice += " Did you end with the robust step?"
+    late = (data["P"] - forward(m)[0]).max()
     return {
         "epicentre": Quantity(geographic(m[:2]), 0.2, advice, slips, period=360),
         "depth": Quantity(depth, 15, "Does your table of pP − P reach deep enough?"),
-        "clock_error": Quantity((data["P"] - forward(m)[0]).max(), 2, advice),
+        "origin_time": Quantity(m[2], 3, "Locate again, with the P curve for your depth."),
+        "clock_error": Quantity(late, 2, advice, [(-late, "A fast clock makes a pick late.")]),
     }
