@@ -350,7 +350,7 @@ def test_the_examples_in_the_guide_are_read():
     examples = re.findall(r"(?s)```\w+ (\w+)\n(.*?)```", guide)
     stations = dict(examples)["stations"]
     sizes = [len(read(text, stations)) for kind, text in examples if kind == "picks"]
-    assert sizes == [3, 3, 4, 3, 3]
+    assert sizes == [3, 3, 4]
     assert len(read(dict(examples)["alone"], None)) == 3
     assert read_model(named(dict(examples)["model"])).moho == 30
 

@@ -13,6 +13,7 @@ import numpy as np
 from course_lib._arrays import BoolArray, FloatArray, IntArray
 from course_lib.errors import InputError
 from eqcourse.locator.files._decode import warn
+from eqcourse.locator.files._tables.numbers import is_number
 from eqcourse.locator.files._tables.times import Kind
 
 CLASS_WEIGHTS = {"0": 1.0, "1": 0.75, "2": 0.5, "3": 0.25, "4": 0.0}  # the usual quality classes
@@ -91,6 +92,19 @@ def minute_since_1970(year: int, month: int, day: int, hour: int, minute: int) -
     if not (1000 <= year <= 9000 and 0 <= hour <= 24 and 0 <= minute <= 60):
         raise ValueError
     return datetime(year, month, day, tzinfo=UTC).timestamp() + 3600 * hour + 60 * minute
+
+
+def origin_in(words: list[str]) -> Origin | None:
+    """The origin given as year, month, day, hour, minute, second, latitude, longitude and depth."""
+    try:
+        year, month, day, hour, minute = map(int, words[:5])
+        # Fortran writes stars for a number that does not fit. The picks need only the time.
+        latitude, longitude, depth = (float(x) if is_number(x) else math.nan for x in words[6:9])
+        year += 0 if year > 99 else 1900 if year >= 69 else 2000
+        whole = minute_since_1970(year, month, day, hour, minute)
+        return Origin(latitude, longitude, depth, whole, float(words[5]))
+    except (ValueError, OverflowError):
+        return None
 
 
 def by_reason(reasons: dict[int, str]) -> dict[str, IntArray]:

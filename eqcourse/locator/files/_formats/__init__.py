@@ -22,7 +22,6 @@ _MODULES = (
     "stationxml",
     "ims",
     "other_bulletins",
-    "other_inventories",
     "nordic",
     "hypodd",
     "nonlinloc_picks",

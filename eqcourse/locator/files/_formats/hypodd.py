@@ -1,10 +1,9 @@
 """The phase file of hypoDD."""
 
-import math
 import re
 
 from eqcourse.locator.files._decode import Source, quoted, tidy, warn
-from eqcourse.locator.files._readings import Collector, Origin, Readings, minute_since_1970
+from eqcourse.locator.files._readings import Collector, Readings, origin_in
 from eqcourse.locator.files._tables.numbers import is_number
 
 NAME = "a hypoDD phase file"
@@ -35,7 +34,7 @@ def picks(source: Source) -> Readings:
         words = line.strip("# \t").split()
         if line.lstrip().startswith("#") or len(words) > 8 and _HYPODD_EVENT.match("#" + line):
             if _is_event_header(words):
-                origin, started, has_picks, cut_short = _hypodd_origin(words), True, False, 0
+                origin, started, has_picks, cut_short = origin_in(words), True, False, 0
                 found.event(tidy(words[13]) if len(words) > 13 else f"line {number}", origin)
             elif has_picks and all(map(is_number, words)):
                 origin, cut_short = None, number
@@ -64,16 +63,3 @@ def _is_event_header(words: list[str]) -> bool:
     """Whether a line that begins with # is a header, even a damaged one, and not a comment."""
     dated = len(words) > 4 and words[0][0].isdigit() and not any(map(str.isalpha, words[:5]))
     return dated or sum(map(is_number, words[:10])) >= 8
-
-
-def _hypodd_origin(words: list[str]) -> Origin | None:
-    try:
-        year, month, day, hour, minute = map(int, words[:5])
-        second = float(words[5])
-        # Fortran writes stars for a number that does not fit. The picks need only the time.
-        latitude, longitude, depth = (float(x) if is_number(x) else math.nan for x in words[6:9])
-        year += 0 if year > 99 else 1900 if year >= 69 else 2000
-        whole = minute_since_1970(year, month, day, hour, minute)
-        return Origin(latitude, longitude, depth, whole, second)
-    except (ValueError, OverflowError):
-        return None

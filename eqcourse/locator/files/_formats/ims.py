@@ -4,14 +4,12 @@ ObsPy gives up a whole bulletin at one short or damaged line, and passes over th
 that has several origins but no prime one. So the few fields that are needed are read here.
 """
 
-import math
 import re
 from itertools import pairwise
 
 from eqcourse.locator.files._decode import Source, quoted, tidy
 from eqcourse.locator.files._formats.through_obspy import NOT_USED
-from eqcourse.locator.files._readings import Collector, Origin, Readings, minute_since_1970
-from eqcourse.locator.files._tables.numbers import is_number
+from eqcourse.locator.files._readings import Collector, Readings, origin_in
 
 NAME = "an IMS1.0 bulletin"
 _START = re.compile(r"(?i)\s*DATA_TYPE +BULLETIN +IMS1\.0(?!:long)")
@@ -37,7 +35,9 @@ def picks(source: Source) -> Readings:
         first, phases = _origin_and_phases(dict(enumerate(lines[start:end], start=start + 1)))
         if not first and not phases:  # a title that begins with "Event"
             continue
-        found.event(tidy(lines[start].split()[1]), origin := _origin(first))
+        place = first[36:44].strip(), first[45:54].strip(), first[71:76].strip()
+        origin = origin_in([*re.split("[/ :]", first[:22], maxsplit=5), *place])
+        found.event(tidy(lines[start].split()[1]), origin)
         if origin is None:
             found.fault(start + 1, "the event has no origin that can be read, and so no date")
             continue
@@ -69,13 +69,3 @@ def _origin_and_phases(lines: dict[int, str]) -> tuple[str, dict[int, str]]:
         elif in_phases and line.strip() and not line.lstrip().startswith(("(", "<")):
             phases[number] = line
     return prime or origin, phases
-
-
-def _origin(line: str) -> Origin | None:
-    place = (line[36:44].strip(), line[45:54].strip(), line[71:76].strip())
-    try:
-        latitude, longitude, depth = (float(x) if is_number(x) else math.nan for x in place)
-        whole = minute_since_1970(*map(int, (line[:4], *(line[i : i + 2] for i in (5, 8, 11, 14)))))
-        return Origin(latitude, longitude, depth, whole, float(line[17:22]))
-    except ValueError:
-        return None

@@ -9,6 +9,7 @@ import re
 from course_lib.errors import InputError
 from eqcourse.locator.files._decode import Source, quoted, tidy
 from eqcourse.locator.files._sites import Site, Sites
+from eqcourse.locator.files._tables.numbers import angle
 
 NAME = "a NonLinLoc station list"
 _STATION = re.compile(rb"^[ \t]*(GT|LOC)SRCE[ \t]", re.MULTILINE)
@@ -42,17 +43,6 @@ def _site(words: list[str], place: str) -> Site:
     _, code, form, *rest = words
     n = _WORDS_OF_A_COORDINATE[form]
     depth, elevation = map(float, rest[2 * n : 2 * n + 2])
-    first, second = _coordinate(rest[:n], ("N", "S")), _coordinate(rest[n : 2 * n], ("E", "W"))
+    first, second = angle(" ".join(rest[:n]), "NS"), angle(" ".join(rest[n : 2 * n]), "EW")
     north, east = (second, first) if form == "XYZ" else (first, second)
     return Site(tidy(code), north, east, 1000 * (elevation - depth), place)
-
-
-def _coordinate(words: list[str], hemispheres: tuple[str, str]) -> float:
-    """One number; or degrees, minutes, perhaps seconds, and a hemisphere."""
-    if len(words) == 1:
-        return float(words[0])
-    parts = [float(word) for word in words[:-1]]
-    if min(parts) < 0 or max(parts[1:]) > 60:
-        raise ValueError
-    sign = (1, -1)[hemispheres.index(words[-1].upper())]
-    return sign * sum(part / 60**i for i, part in enumerate(parts))

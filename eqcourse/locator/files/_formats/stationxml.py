@@ -1,4 +1,4 @@
-"""StationXML, read by ObsPy."""
+"""StationXML and the other inventories that ObsPy reads: SEED, XML-SEED, ArcLink and SeisComP."""
 
 import math
 from collections import defaultdict
@@ -15,23 +15,25 @@ from eqcourse.locator.files._formats.through_obspy import (
 )
 from eqcourse.locator.files._sites import Site, Sites, conflict, near
 
-NAME = "StationXML"
+NAME = "an inventory such as StationXML"
+_ROOTS = {"xseed": "XSEED", "inventory": "INVENTORYXML", "seiscomp": "SCML"}
 _ONE_VAULT_M = 10.0  # P crosses this in a few milliseconds
 
 
 def fits(source: Source) -> bool:
-    return xml_root(source) == "FDSNStationXML"
+    return source.is_seed or xml_root(source) in ("FDSNStationXML", *_ROOTS)
 
 
 def stations(source: Source) -> Sites:
     """The stations. A damaged one is refused by its line and its code."""
-    content = safe_xml(source, NAME)
+    kind = "SEED" if source.is_seed else _ROOTS.get(xml_root(source), "StationXML")
+    content = source.data if source.is_seed else safe_xml(source, kind)
     try:
-        return sites_of(source, inventory_in(content, "STATIONXML", source.name, NAME))
+        return sites_of(source, inventory_in(content.lstrip(), kind.upper(), source.name, kind))
     except InputError:
         for line, code, alone in each_alone(content, "Station"):
             place = f"{source.name}, line {line}: station {quoted(code)}"
-            inventory_in(alone, "STATIONXML", place, NAME)
+            inventory_in(alone, kind.upper(), place, kind)
         raise
 
 

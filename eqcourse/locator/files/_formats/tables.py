@@ -1,11 +1,13 @@
 """The tables of one call to a reader, with the columns that the user named."""
 
+from contextlib import suppress
+
 from course_lib.errors import InputError
-from eqcourse.locator.files._decode import Source, warn
+from eqcourse.locator.files._decode import Source, quoted, warn
 from eqcourse.locator.files._formats import pick_table, station_table, unread
 from eqcourse.locator.files._sites import Sites
-from eqcourse.locator.files._tables.named_columns import Columns, named_columns, require_found
-from eqcourse.locator.files._tables.table import Layout, NoTable, Table, has_table, read_table
+from eqcourse.locator.files._tables.named_columns import Columns, named_columns
+from eqcourse.locator.files._tables.table import Layout, NoTable, Table, listed, plain, read_table
 
 
 def table_in(source: Source, layout: Layout, needs_header: bool = True) -> Table:
@@ -29,7 +31,7 @@ class Tables:
 
     def __init__(self, columns: Columns | None) -> None:
         self._named = named_columns(columns, pick_table.ALONE.roles)
-        self._headers: list[list[str]] = []
+        self._headings: list[str] = []
 
     def of_picks(self, source: Source, alone: bool) -> Table:
         """The table of picks. If it is `alone`, it may also say where the stations are."""
@@ -44,17 +46,22 @@ class Tables:
         """The stations in a table of picks, or on another sheet of its workbook."""
         if station_table.has_coordinates({role for role, _ in picks.columns}):
             return station_table.sites_in(picks, delays=False)
+        if workbook:
+            with suppress(NoTable):
+                return self.stations(workbook)
         layout = station_table.LAYOUT._replace(named=self._named, needs="Add the coordinates.")
-        if workbook and has_table(workbook, layout):
-            return self.stations(workbook)
         shortage = layout.shortage(picks.place(), layout.meanings(picks.headings), "station")
         raise InputError(f"{shortage} Or say where the stations are in a list (--stations).")
 
     def require_named_columns(self) -> None:
         """Refuse a heading that the user named, but that no table had."""
-        require_found(self._named, self._headers)
+        found = self._headings
+        for key in sorted(self._named.keys() - set(map(plain, found))):
+            known = f"The headings are {listed(found)}" if found else "No file is a table"
+            name = quoted(self._named[key].text)
+            raise InputError(f"--columns: no column is headed {name}. {known}.")
 
     def _read(self, source: Source, layout: Layout, needs_header: bool = True) -> Table:
         table = table_in(source, layout._replace(named=self._named), needs_header)
-        self._headers.append(table.headings)
+        self._headings += table.headings
         return table

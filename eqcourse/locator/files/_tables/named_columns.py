@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from course_lib.errors import InputError
 from eqcourse.locator.files._decode import quoted
 from eqcourse.locator.files._tables.headers import Heading, headings
-from eqcourse.locator.files._tables.table import listed, plain
+from eqcourse.locator.files._tables.table import plain
 
 Columns = Mapping[str, str] | Sequence[str]  # {role: heading}, or ["role=heading", ...]
 
@@ -32,12 +32,3 @@ def named_columns(columns: Columns | None, roles: Sequence[str]) -> dict[str, He
             raise InputError(f"--columns gives {quoted(heading)} two roles.")
         named[plain(heading)] = meant._replace(text=heading)
     return named
-
-
-def require_found(named: Mapping[str, Heading], tables: Sequence[Sequence[str]]) -> None:
-    """Refuse a named heading that is in none of these headers."""
-    found = [text for header in tables for text in header]
-    for key, meant in named.items():
-        if key not in map(plain, found):
-            known = f"The headings are {listed(found)}" if found else "No file is a table"
-            raise InputError(f"--columns: no column is headed {quoted(meant.text)}. {known}.")

@@ -111,7 +111,7 @@ def degrees(table: Table, role: str, codes: list[str]) -> FloatArray:
             text = text.lstrip("-−")  # the sign and the column of hemispheres agree
         try:
             if text not in known:
-                known[text] = _angle(text, letters, reversed_unit)
+                known[text] = angle(text, letters, reversed_unit)
         except ValueError as error:
             raise InputError(
                 f"{table.place(row)}: the {role} {quoted(text)} of station {quoted(codes[row])} "
@@ -199,7 +199,8 @@ def _number(cell: str, decimal: str, units: Mapping[str, float], scale: float) -
     return value
 
 
-def _angle(cell: str, letters: str, reverse: bool) -> float:
+def angle(cell: str, letters: str, reverse: bool = False) -> float:
+    """Signed degrees, or a ValueError. With `reverse`, the second of `letters` is positive."""
     text = squeezed(cell[:100]).translate(str.maketrans("−–º˚′’″”", "--°°''\"\""))
     text = unicodedata.normalize("NFKC", text).upper()
     text = re.sub("((?<=[NS])O[RU]TH|(?<=[EW])[AE]ST)(ERN)?", "", text)
@@ -216,7 +217,7 @@ def _angle(cell: str, letters: str, reverse: bool) -> float:
         raise ValueError("is not an angle. Write it as 47.395, 47.395N or 47°23'42\"N")
     before, sign, whole, between, minutes, seconds, after = match.groups("")
     parts = [float(part.replace(",", ".")) for part in (whole, minutes, seconds) if part]
-    if any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
+    if any(part > 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
         raise ValueError("has impossible minutes or seconds")
     letter = before + between + after
     if len(letter) > 1 or letter not in letters:

@@ -151,11 +151,6 @@ class _Header(NamedTuple):
     cells: list[str]
 
 
-def has_table(workbook: Source, layout: Layout) -> bool:
-    """Whether any sheet has the header of `layout`."""
-    return any(_header(page, layout) for page in sheets(workbook))
-
-
 def read_table(source: Source, layout: Layout) -> Table:
     """The table of `layout` in a text file, or in the first sheet of a workbook that has one."""
     pages = sheets(source) if source.is_workbook else [source]
