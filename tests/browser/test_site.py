@@ -34,6 +34,15 @@ import json
 used = [value for value in list(globals().values()) if type(value).__name__ == "InUse"]
 print(json.dumps({u.build.name: u.yours for u in used if u.build.lesson == "02"}))
 """
+# As on a slow computer. It fails if JupyterLab offers to revert the work.
+OVERLAPPING_SAVES = """
+let saved = 0;
+for (let n = 0; n < 12; n++) {
+  await new Promise((resolve) => setTimeout(resolve, n ? 10 * n : 600));
+  panel.context.save().then(() => saved++);
+}
+await until(() => saved === 12);
+"""
 # Every number of every sheet's data, for some students.
 HOMEWORK_DATA = """
 import inspect, json
@@ -142,16 +151,17 @@ def test_a_sheet_from_the_first_page_is_downloaded_and_graded(site, page, tmp_pa
     }
     with lite.serve(site) as served:
         page.goto(served.address)
-        expect(page.locator("aside")).to_contain_text("File ▸ Download")
+        expect(page.locator("aside")).to_contain_text("Download a copy")
         assert page.locator("nav a").all_inner_texts()[1] == "03 · Mine <b>"
         page.locator(f"nav a[href*='{SHEET}']").click()
         page.wait_for_url("**/lab/*")
         page.locator("#eq-status progress").wait_for()
         tab = lite.Tab.in_chromium(served.address, page)
         tab.write(answers)
-        tab.wait_until_saved()
+        tab.script(OVERLAPPING_SAVES)
         with page.expect_download() as download:
-            browser.choose(page, "File", "docmanager:download")
+            page.get_by_role("button", name="Download a copy").click()
+        assert download.value.suggested_filename == f"{SHEET}.ipynb"
         download.value.save_as(tmp_path / "inbox" / "ab1.ipynb")
 
     assert main(["homework", "init", str(tmp_path / "course")]) == 0

@@ -23,7 +23,7 @@ _EXTENSIONS = (
 )
 _SETTINGS: dict[str, Any] = {
     "appName": "How to locate an earthquake",
-    "exposeAppInBrowser": True,  # as `jupyterapp`, for the tests
+    "exposeAppInBrowser": True,  # as `jupyterapp`, for status.js and the tests
     "showLoadingIndicator": True,
     "litePluginSettings": {
         "@jupyterlite/pyodide-kernel-extension:kernel": {

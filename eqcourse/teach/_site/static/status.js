@@ -17,7 +17,7 @@
       #main { top: 28px !important; }
     </style>
     <progress max="${PYTHON_MB}" aria-label="Loading Python" hidden></progress>
-    <span></span> <a href="${site}index.html">All lessons, and help</a>`;
+    <span></span> <button>Download a copy</button> <a href="${site}index.html">All lessons, and help</a>`;
   document.body.append(strip);
   const [bar, words] = strip.querySelectorAll("progress, span");
 
@@ -31,7 +31,7 @@
       loading: `Loading Python: ${Math.round(bar.value)} of ${PYTHON_MB} MB. You can read meanwhile.`,
       starting: "Starting Python. You can read meanwhile.",
       scipy: "Loading SciPy, which this lesson needs: 13 MB.",
-      loaded: "Your work is saved in this browser only. For a copy, choose File ▸ Download.",
+      loaded: "Your work is saved in this browser only.",
       failed: `Python cannot start. Check the network, and reload the page. ${reason}`,
       unfit: "Lessons cannot read their files here. Use an https address, in a window that is not private.",
     }[navigator.serviceWorker ? state : "unfit"];
@@ -39,9 +39,34 @@
   show({ state: "loaded" });
   new BroadcastChannel(`${site}python/`).onmessage = ({ data }) => show(data);
 
+  // JupyterLite's File menu has no Download.
+  strip.querySelector("button").onclick = () => {
+    const context = window.jupyterapp?.shell.currentWidget?.context;
+    if (!context?.isReady || !context.path.endsWith(".ipynb")) {
+      return alert("Open the notebook that you want to download.");
+    }
+    const href = URL.createObjectURL(new Blob([context.model.toString()], { type: "application/octet-stream" }));
+    const download = context.path.split("/").at(-1);
+    Object.assign(document.createElement("a"), { href, download }).click();
+  };
+
   // Python reaches the student's files through a service worker, which a forced reload bypasses.
   if (navigator.serviceWorker?.controller === null) {
     navigator.serviceWorker.getRegistration().then((found) => found?.active && location.reload());
   }
   navigator.storage?.persist?.(); // asks the browser not to drop the work when its disk is full
+
+  // JupyterLab takes one of its own saves for another program's if the next begins before it ends,
+  // as on a slow computer, and offers to revert the student's work. So each waits for the last.
+  const waiting = setInterval(() => {
+    const context = window.jupyterapp?.shell.currentWidget?.context;
+    if (!context) return;
+    clearInterval(waiting);
+    const shared = Object.getPrototypeOf(context);
+    const save = shared.save;
+    let last = Promise.resolve();
+    shared.save = function () {
+      return (last = last.catch(() => {}).then(() => save.call(this)));
+    };
+  }, 200);
 }
