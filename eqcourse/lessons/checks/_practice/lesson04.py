@@ -31,7 +31,7 @@ def quantities() -> dict[str, Quantity]:
 
     corrections, epicentre = solve(np.tile(np.eye(len(first)), (len(times), 1)))
     hidden, moved = solve(np.empty((times.size, 0)))
-    apart = "That comes from locating with no corrections. Add their columns to G in each step."
+    apart = "That is as with no corrections. Are their columns in G, with `which` by station?"
     return {
         "corrections": Quantity(
             corrections,
