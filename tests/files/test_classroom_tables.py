@@ -74,7 +74,12 @@ def test_a_station_list_in_words():
 
 @pytest.mark.parametrize(
     "text",
-    [",A,B\nP,1.5,3\nS,2.5,", "Lab\nPhase;B;A\nS;;2,5\nP;3;1,5", "Station A B\nP 1.5 3\nS-P 1 -"],
+    [
+        ",A,B\nP,1.5,3\nS,2.5,",
+        "Lab\nPhase;B;A\nS;;2,5\nP;3;1,5",
+        "Station A B\nP 1.5 3\nS-P 1 -",
+        "Town,Here,There\nStation,A,B\nnote,a\tb,c\nP,1.5,3\nS,2.5,",
+    ],
 )
 def test_one_column_a_station(text):
     assert listed(read(text)) == [("A", "P", 1.5), ("A", "S", 2.5), ("B", "P", 3)]

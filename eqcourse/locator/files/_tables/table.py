@@ -294,7 +294,8 @@ def _turned(source: Source, layout: Layout) -> Source | None:
         rows = [_rows.split(line, delimiter) for _, line in _filled(source)[:_MOST_COLUMNS]]
         if not (rows := [row for row in rows if any(row[1:])]):  # not titles
             continue
-        if layout.meanings(rows[0][:1])[0].role in ("", "phase"):  # the corner
+        corner, *below = (x.role for x in layout.meanings([row[0] for row in rows]))
+        if corner in ("", "phase") and "station" not in below:
             rows[0][0] = "station"
         roles = _roles([row[0] for row in rows], layout)
         if 2 * len(roles) >= len(rows) and layout.fits({role for role, _ in roles}):
@@ -303,7 +304,7 @@ def _turned(source: Source, layout: Layout) -> Source | None:
                     f"{source.name} has its headings down the first column, and its lines are "
                     "uneven or too long. Turn the table (transpose it), and save it as CSV."
                 )
-            text = "\n".join(map("\t".join, zip(*rows, strict=True)))
+            text = "\n".join("\t".join(map(tidy, cells)) for cells in zip(*rows, strict=True))
             return source._replace(data=text.encode(), line_word="column")
     return None
 
