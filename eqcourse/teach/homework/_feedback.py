@@ -33,6 +33,7 @@ def offline_page(page: str, headline: str, titles: dict[str, str]) -> bytes:
     soup.select("head")[0].insert(0, soup.new_tag("meta", attrs=policy))
     style = soup.new_tag("style")
     style.string = "img { max-width: 100%; height: auto } .anchor-link { display: none }"
+    style.string += " .output_area pre { white-space: pre-wrap }"
     soup.select("head")[0].append(style)
     heading = soup.new_tag("h3", attrs={"class": "container"})
     heading.string = headline
