@@ -10,7 +10,7 @@ import pytest
 from nbformat.v4 import new_code_cell
 
 from eqcourse.teach.homework._alike import alike
-from eqcourse.teach.homework._notebooks import is_answer
+from eqcourse.teach.homework._notebooks import is_answer, named_cells
 from eqcourse.teach.homework._register import Register
 
 HOMEWORK = Path(__file__).resolve().parents[2] / "notebooks" / "homework"
@@ -77,3 +77,31 @@ def test_one_short_function_in_common_is_not_enough(named, solved):
     for notebook in work.values():
         answers(notebook, "code")[0].source = answers(solved("02_whale", "a"), "code")[0].source
     assert named("02_whale", **work) == []
+
+
+def model_written():
+    """Sheet 02 as solved in each file of model_written/, whose README says how they were made."""
+    work = {}
+    for path in sorted(Path(__file__).with_name("model_written").glob("*.txt")):
+        work[path.stem] = blank("02_whale")
+        parts = re.split(r"(?m)^# (CELL|WRITTEN) (\S+)\n", path.read_text(encoding="utf-8"))[1:]
+        for kind, name, text in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+            text = re.sub(r"(?m)^# ?", "", text) if kind == "WRITTEN" else text
+            named_cells(work[path.stem])[name].source = text.strip()
+    return work
+
+
+def test_the_false_alarms_are_those_that_the_docs_give(named):
+    lines = named("02_whale", **model_written())
+    assert len(model_written()) == 12 and not any("published" in line for line in lines)
+    docs = (HOMEWORK.parents[1] / "docs" / "homework.md").read_text(encoding="utf-8")
+    for kind in "code", "written answers":
+        students = {n for line in lines if kind in line for n in re.findall(r"\d\d", line)}
+        assert re.search(rf"(?i)\| {kind} \|.*\| {len(students)} of 12 \|", docs), len(students)
+
+
+@pytest.mark.parametrize("student", ["01", "04", "09"])
+def test_a_classmates_disguised_copy_heads_the_list(named, student):
+    lines = named("02_whale", **model_written(), copy=disguised(model_written()[student]))
+    assert lines[0] == f"{student} and copy: code"
+    assert f"{student} and copy: written answers" in lines

@@ -223,7 +223,7 @@ def test_grade_ends_on_marks_so_far_and_what_is_left_to_do(week):
     assert f"Missing: {name(week, 109)}." in lines and "Failed by most: no task." in lines
     assert week.grade.err == ""
     assert any(line.startswith("Written answers still to mark: 16.") for line in lines)
-    alike = lines[lines.index("Alike, which proves nothing and changes no mark:") :]
+    alike = lines[lines.index("Alike, as honest work can be too. No mark is changed:") :]
     for number in CLASS:
         assert any(f"{name(week, number)} and the published solution: code" in s for s in alike)
 

@@ -9,7 +9,6 @@ from itertools import combinations
 from typing import NamedTuple
 
 from nbformat import NotebookNode
-from scipy.cluster.hierarchy import DisjointSet
 
 from eqcourse.teach.homework._notebooks import own_cells
 from eqcourse.teach.homework._register import Register
@@ -34,7 +33,7 @@ _LEAST_RUNS, _LEAST_SHARE_OF_SOLUTION = 40, 0.7
 
 
 def alike(register: Register) -> list[str]:
-    """A line for each work that is like the solution, and each group that is alike in itself."""
+    """A line for each work like the solution, and for each one's closest match, closest first."""
     lines, blank = [], register.released
     work = {register.label(s): register.read("submitted", s) for s in register.submitted()}
     for what, kind in KINDS.items():
@@ -44,14 +43,12 @@ def alike(register: Register) -> list[str]:
         for name in own:
             if (share := likeness(own[name], solution, solution)) >= kind.alike:
                 lines.append(f"{name} and the published solution: {what}, {share:.0%}")
-        groups, best = DisjointSet(own), dict.fromkeys(own, 0.0)
-        for one, other in combinations(own, 2):
-            if (share := likeness(own[one], own[other], solution)) >= kind.alike:
-                groups.merge(one, other)
-                best[one] = max(best[one], share)
-        for group in sorted(sorted(group) for group in groups.subsets() if len(group) > 1):
-            share, bound = max(best[name] for name in group), "up to " * (len(group) > 2)
-            lines.append(f"{' and '.join(group)}: {what}, {bound}{share:.0%}")
+        pairs = [(likeness(own[a], own[b], solution), a, b) for a, b in combinations(own, 2)]
+        seen: set[str] = set()
+        for share, one, other in sorted(pairs, key=lambda pair: -pair[0]):
+            if share >= kind.alike and not {one, other} <= seen:
+                lines.append(f"{one} and {other}: {what}, {share:.0%}")
+                seen |= {one, other}
     return lines
 
 

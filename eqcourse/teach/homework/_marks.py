@@ -134,7 +134,7 @@ def summary(register: Register, marks: dict[str, Marks]) -> str:
     elif marks:
         lines.append("Written answers still to mark: none. Run `eqcourse homework return`.")
     pairs = "".join(f"\n  {pair}" for pair in alike(register))
-    lines += ["", f"Alike, which proves nothing and changes no mark:{pairs or ' nobody.'}"]
+    lines += ["", f"Alike, as honest work can be too. No mark is changed:{pairs or ' nobody.'}"]
     return "\n".join(lines)
 
 
