@@ -14,6 +14,8 @@ _EQUATION = re.compile(
     r"|(?<!\\)\$(?P<inline>.+?)(?<!\\)\$",
     flags=re.DOTALL,
 )
+_STYLE = """img { max-width: 100%; height: auto } .anchor-link { display: none }
+.output_area pre { white-space: pre-wrap }"""
 _NOTHING_FROM_OUTSIDE = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
@@ -32,8 +34,7 @@ def offline_page(page: str, headline: str, titles: dict[str, str]) -> bytes:
     policy = {"http-equiv": "Content-Security-Policy", "content": _NOTHING_FROM_OUTSIDE}
     soup.select("head")[0].insert(0, soup.new_tag("meta", attrs=policy))
     style = soup.new_tag("style")
-    style.string = "img { max-width: 100%; height: auto } .anchor-link { display: none }"
-    style.string += " .output_area pre { white-space: pre-wrap }"
+    style.string = _STYLE
     soup.select("head")[0].append(style)
     heading = soup.new_tag("h3", attrs={"class": "container"})
     heading.string = headline
