@@ -32,7 +32,7 @@ def listed(picks):
     [
         "Seismograph station,Arrival time of the P wave (s),When the S wave arrived\nA,61.5,64",
         "Time of first S,Station No.,Time of first P\n64,A,61.5",
-        "City,Primary wave arrival in seconds,Time between P and S\nA,61.5,2.5",
+        "Station number,Name of station,Primary wave arrival,Time between P and S\n7,A,61.5,2.5",
         "station,Travel time of P wave,Time of P wave arrival,S wave - P wave\nA,9,61.5,2.5",
         "station,P,S,Time of the earthquake,Predicted P arrival,pick_id\nA,61.5,64,50,61,7",
         "Name of station,Type of wave,Observed time\nA,P,61.5\nA,S,64",

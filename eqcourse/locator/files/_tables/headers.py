@@ -79,7 +79,7 @@ _WHERE = "station site sensor receiver seismograph seismometer position coordina
 _TIME = "time times t arrival arrivals arrives arrived onset"
 _WHEN = f"{_TIME} pick reading phase wave waves first"
 _PHRASES = {
-    "station": "station seismograph seismometer receiver city | name code id number no site",
+    "station": "station seismograph seismometer receiver | name code id number no site location",
     "event": "event earthquake quake | name code id number",
     "phase": "phase wave | type name",
     "lag": f"lag interval difference diff minus between delay gap | {_WHEN} dt δt duration",
@@ -236,8 +236,8 @@ def _heading(text: str, words: list[str], note: str, paired: bool) -> Heading:
                 return Heading(text, role, phase.capitalize(), unit, rank)
         role, phase = _phrase(name)
         if role and not (role == "time" and unit in ("km", "km/s", "m", "deg")):
-            found = Heading(text, role, phase, unit, _PHRASE_RANK + ("travel" in name))
-            return _qualified(found, "" if rest else note)
+            rank = _PHRASE_RANK + any(x in name for x in ("travel", "number", "no", "location"))
+            return _qualified(Heading(text, role, phase, unit, rank), "" if rest else note)
     return Heading(text)
 
 
