@@ -11,7 +11,7 @@ import pytest
 from scipy import optimize
 
 import course_lib
-from course_lib import InputError
+from course_lib import CourseWarning, InputError
 from course_lib.synthetic import ring_network, synthetic_picks
 from eqcourse.commands.cli import main
 from eqcourse.teach import homework
@@ -112,3 +112,8 @@ def test_init_keeps_a_teachers_changes(tmp_path, capsys):
 def test_init_without_the_sources_says_where_they_are(tmp_path, capsys):
     assert main(["homework", "init", str(tmp_path / "new"), "--from", str(tmp_path)]) == 2
     assert "--from" in capsys.readouterr().err and not (tmp_path / "new").exists()
+
+
+def test_the_placeholder_is_not_taken_for_an_identifier_in_silence():
+    with pytest.warns(CourseWarning, match="These data are not yours"):
+        homework.whale("Your identifier ")

@@ -24,10 +24,11 @@ class Kind(NamedTuple):
 
     cell_type: str
     run: int  # tokens or words in a row that must agree
-    alike: float  # the share of such runs from which work is named
+    like_solution: float  # the share of such runs from which work is named
+    like_classmate: float  # higher, since the hints lead a whole class the same way
 
 
-KINDS = {"code": Kind("code", 12, 0.75), "written answers": Kind("markdown", 4, 0.4)}
+KINDS = {"code": Kind("code", 12, 0.75, 0.97), "written answers": Kind("markdown", 4, 0.4, 0.55)}
 # Short answers agree by honest means, so any work counts as at least this long.
 _LEAST_RUNS, _LEAST_SHARE_OF_SOLUTION = 40, 0.7
 
@@ -41,12 +42,12 @@ def alike(register: Register) -> list[str]:
         solution = runs(own_cells(register.source, blank), kind) - given
         own = {name: runs(own_cells(nb, blank), kind) - given for name, nb in work.items() if nb}
         for name in own:
-            if (share := likeness(own[name], solution, solution)) >= kind.alike:
+            if (share := likeness(own[name], solution, solution)) >= kind.like_solution:
                 lines.append(f"{name} and the published solution: {what}, {share:.0%}")
         pairs = [(likeness(own[a], own[b], solution), a, b) for a, b in combinations(own, 2)]
         seen: set[str] = set()
         for share, one, other in sorted(pairs, key=lambda pair: -pair[0]):
-            if share >= kind.alike and not {one, other} <= seen:
+            if share >= kind.like_classmate and not {one, other} <= seen:
                 lines.append(f"{one} and {other}: {what}, {share:.0%}")
                 seen |= {one, other}
     return lines

@@ -2,10 +2,11 @@
 
 import hashlib
 import unicodedata
+import warnings
 
 import numpy as np
 
-from course_lib.errors import InputError
+from course_lib.errors import CourseWarning, InputError
 
 
 def plain_identifier(student: str) -> str:
@@ -20,5 +21,8 @@ def generator(student: str, purpose: str) -> np.random.Generator:
             f"The identifier is {student!r}. Type yours between the quotes, "
             'as in STUDENT = "ab123", and run that cell again.'
         )
+    if plain_identifier(student) == "your identifier":
+        advice = "These data are not yours. Type your own identifier above, and run all again."
+        warnings.warn(advice, CourseWarning, stacklevel=1)
     digest = hashlib.sha256(f"{purpose}:{plain_identifier(student)}".encode()).digest()
     return np.random.default_rng(int.from_bytes(digest))
