@@ -1,4 +1,4 @@
-"""The first edition's checks of lessons 05 and 06 name the slip that a student has made."""
+"""The first edition's checks of lessons 05 and 06 tell right answers from wrong."""
 
 import math
 
@@ -15,34 +15,33 @@ def softmax(values):
 
 
 @pytest.mark.parametrize(
-    ("check", "attempt", "advice"),
+    ("check", "slip"),
     [
-        (lesson05.grid_size, lambda w, s: math.prod(w / s), "intervals"),
-        (lesson05.grid_size, lambda w, s: sum(w // s + 1), "multiply"),
-        (lesson05.grid_size, lambda w, s: math.prod(w // s + 1), "loses a node"),
-        (lesson05.grid_size, lambda w, s: math.prod((w / s).astype(int) + 1), "loses a node"),
-        (lesson06.roulette_chances, lambda m, t: softmax((m.max() - m) / t), "overflows"),
-        (lesson06.roulette_chances, lambda m, t: softmax((m.mean() - m) / t), "overflows"),
-        (lesson05.draws_needed, lambda f, c: math.log(1 - c, 1 - f), "round up"),
-        (lesson05.draws_needed, lambda f, c: int(math.log(1 - c, 1 - f)), "One draw short"),
-        (lesson05.draws_needed, lambda f, c: round(c / f), "do not add"),
-        (lesson05.draws_needed, lambda f, c: round(1 / f), "average wait"),
-        (lesson05.speed_and_origin_time, lambda d, t: ((d / t).mean(), 0), "arrival times"),
-        (lesson05.speed_and_origin_time, lambda d, t: np.polyfit(d, t, 1), "slowness"),
-        (lesson06.roulette_chances, lambda m, t: softmax(m / t), "sign"),
-        (lesson06.roulette_chances, lambda m, t: softmax(-m / t), "rounds to zero"),
-        (lesson06.roulette_chances, lambda m, t: softmax(m.min() - m), "left out"),
-        (lesson06.reflect, lambda g: np.clip(g, 0, 1), "clipping"),
-        (lesson06.reflect, abs, "above 1"),
-        (lesson06.reflect, lambda g: np.minimum(g, 2 - g), "below 0"),
-        (lesson06.reflect, lambda g: np.where(g > 1, 1 - g, abs(g)), "overshot"),
-        (lesson06.survivors, lambda p, a, c, b: np.where(a > b, c, p), "columns"),
-        (lesson06.survivors, lambda p, a, c, b: np.where((a < b)[:, None], c, p), "worse"),
+        (lesson05.grid_size, lambda w, s: math.prod(w / s)),
+        (lesson05.grid_size, lambda w, s: sum(w // s + 1)),
+        (lesson05.grid_size, lambda w, s: math.prod(w // s + 1)),
+        (lesson05.grid_size, lambda w, s: math.prod((w / s).astype(int) + 1)),
+        (lesson06.roulette_chances, lambda m, t: softmax((m.max() - m) / t)),
+        (lesson06.roulette_chances, lambda m, t: softmax((m.mean() - m) / t)),
+        (lesson05.draws_needed, lambda f, c: math.log(1 - c, 1 - f)),
+        (lesson05.draws_needed, lambda f, c: int(math.log(1 - c, 1 - f))),
+        (lesson05.draws_needed, lambda f, c: round(c / f)),
+        (lesson05.draws_needed, lambda f, c: round(1 / f)),
+        (lesson05.speed_and_origin_time, lambda d, t: ((d / t).mean(), 0)),
+        (lesson05.speed_and_origin_time, lambda d, t: np.polyfit(d, t, 1)),
+        (lesson06.roulette_chances, lambda m, t: softmax(m / t)),
+        (lesson06.roulette_chances, lambda m, t: softmax(-m / t)),
+        (lesson06.roulette_chances, lambda m, t: softmax(m.min() - m)),
+        (lesson06.reflect, lambda g: np.clip(g, 0, 1)),
+        (lesson06.reflect, abs),
+        (lesson06.reflect, lambda g: np.minimum(g, 2 - g)),
+        (lesson06.reflect, lambda g: np.where(g > 1, 1 - g, abs(g))),
+        (lesson06.survivors, lambda p, a, c, b: np.where(a > b, c, p)),
+        (lesson06.survivors, lambda p, a, c, b: np.where((a < b)[:, None], c, p)),
     ],
 )
-def test_a_usual_slip_gets_its_own_advice(check, attempt, advice):
-    verdict = check(attempt)
-    assert not verdict.passed and advice in verdict.message
+def test_a_usual_slip_fails(check, slip):
+    assert not check(slip).passed
 
 
 def by_counting(share, confidence):

@@ -1,4 +1,4 @@
-"""The checks of lessons 01 and 02 name a student's slip, and their explorers show what they say."""
+"""The checks of lessons 01 and 02 catch a slip, and their explorers show what they say."""
 
 import numpy as np
 import pytest
@@ -19,40 +19,33 @@ def uphill_row(azimuth, takeoff, speed):
 
 
 @pytest.mark.parametrize(
-    ("check", "slip", "advice"),
+    ("check", "slip"),
     [
-        (lesson01.distance_from_lag, lambda t, p, s: t * (p - s), "lag × (vp − vs)"),
-        (lesson01.distance_from_lag, lambda t, p, s: t * p * s / (s - p), "swapped"),
-        (lesson01.distance_from_lag, lambda t, p, s: 1000 * t * p * s / (p - s), "metres"),
-        (lesson01.source_depth, lambda r, d, h: (r * r - d * d) ** 0.5 - h, "metres"),
-        (lesson01.source_depth, lambda r, d, h: (r * r - d * d) ** 0.5 + h / 1000, "sign"),
-        (lesson01.origin_time_from_one, lambda p, s, k: p + (s - p) / (k - 1), "sign"),
-        (lesson01.origin_time_from_one, lambda p, s, k: p - (s - p) * k / (1 - k), "swapped"),
-        (lesson02.p_and_s_times, lambda m, x, y, h, *v: arrivals(m, x, y, -h, v), "metres"),
-        (lesson02.p_and_s_times, lambda m, x, y, h, *v: arrivals(m, x, y, h / 1e3, v), "sign"),
-        (
-            lesson02.p_and_s_times,
-            lambda m, x, y, h, *v: arrivals(m, x, y, -h / 1e3, v[::-1]),
-            "swapped",
-        ),
-        (lesson02.row_from_angles, uphill_row, "sign"),
+        (lesson01.distance_from_lag, lambda t, p, s: t * (p - s)),
+        (lesson01.distance_from_lag, lambda t, p, s: t * p * s / (s - p)),
+        (lesson01.distance_from_lag, lambda t, p, s: 1000 * t * p * s / (p - s)),
+        (lesson01.source_depth, lambda r, d, h: (r * r - d * d) ** 0.5 - h),
+        (lesson01.source_depth, lambda r, d, h: (r * r - d * d) ** 0.5 + h / 1000),
+        (lesson01.origin_time_from_one, lambda p, s, k: p + (s - p) / (k - 1)),
+        (lesson01.origin_time_from_one, lambda p, s, k: p - (s - p) * k / (1 - k)),
+        (lesson02.p_and_s_times, lambda m, x, y, h, *v: arrivals(m, x, y, -h, v)),
+        (lesson02.p_and_s_times, lambda m, x, y, h, *v: arrivals(m, x, y, h / 1e3, v)),
+        (lesson02.p_and_s_times, lambda m, x, y, h, *v: arrivals(m, x, y, -h / 1e3, v[::-1])),
+        (lesson02.row_from_angles, uphill_row),
         (
             lesson02.lag_row,
             lambda a, b, p, s: [*((a - b) / np.linalg.norm(a - b) * (1 / p - 1 / s)), 0],
-            "swapped",
         ),
-        (lesson02.weighted_step, lambda G, r, s: np.linalg.solve(G.T @ G, G.T @ r), "no weights"),
-        (lesson02.weighted_step, lambda G, r, s: np.linalg.lstsq(G / s[:, None], r / s), "[0]"),
+        (lesson02.weighted_step, lambda G, r, s: np.linalg.solve(G.T @ G, G.T @ r)),
+        (lesson02.weighted_step, lambda G, r, s: np.linalg.lstsq(G / s[:, None], r / s)),
         (
             lesson02.row_from_angles,
             lambda a, i, v: [*np.negative(uphill_row(a, 90, v)[:2]), -uphill_row(a, i, v)[2], 1],
-            "sin(take-off)",
         ),
     ],
 )
-def test_a_usual_slip_is_named(check, slip, advice):
-    verdict = check(slip)
-    assert not verdict.passed and advice in verdict.message
+def test_a_usual_slip_fails(check, slip):
+    assert not check(slip).passed
 
 
 def by_two_chords(x, y, radii):

@@ -1,4 +1,4 @@
-"""The checks that the first edition of lesson 03 calls still name its usual slips."""
+"""The checks that the first edition of lesson 03 calls still catch its usual slips."""
 
 import numpy as np
 import pytest
@@ -22,17 +22,16 @@ def no_square_root(G, r, damping):
 
 
 @pytest.mark.parametrize(
-    "check, slip, advice",
+    ("check", "slip"),
     [
-        (lesson03.trade_off, column_for_row, "its rows"),
-        (lesson03.cautious_step, lambda G, r, *_: np.linalg.pinv(G) @ r, "full least-squares"),
-        (lesson03.trade_off, lambda G: -G[:, 2].mean(), "by eye"),
-        (lesson03.cautious_step, lambda G, r, *_: svd_step(G, r, keep=3), "keeps three"),
-        (lesson03.stacked_system, lambda G, r, e: (G.T @ G + e * np.eye(4), G.T @ r), "add rows"),
-        (lesson03.stacked_system, no_square_root, "√ε"),
-        (lesson03.discrepancy_damping, length_for_rms, "not with its length"),
+        (lesson03.trade_off, column_for_row),
+        (lesson03.cautious_step, lambda G, r, *_: np.linalg.pinv(G) @ r),
+        (lesson03.trade_off, lambda G: -G[:, 2].mean()),
+        (lesson03.cautious_step, lambda G, r, *_: svd_step(G, r, keep=3)),
+        (lesson03.stacked_system, lambda G, r, e: (G.T @ G + e * np.eye(4), G.T @ r)),
+        (lesson03.stacked_system, no_square_root),
+        (lesson03.discrepancy_damping, length_for_rms),
     ],
 )
-def test_a_usual_slip_gets_its_own_advice(check, slip, advice):
-    verdict = check(slip)
-    assert not verdict.passed and advice in verdict.message
+def test_a_usual_slip_fails(check, slip):
+    assert not check(slip).passed

@@ -1,4 +1,4 @@
-"""The checks of lesson 08 name the usual slips, written here as a student would write them."""
+"""The checks of lesson 08 catch the usual slips, written here as a student would write them."""
 
 import numpy as np
 import pytest
@@ -35,24 +35,23 @@ def test_independent_right_answers_pass():
 
 
 @pytest.mark.parametrize(
-    ("check", "slip", "advice"),
+    ("check", "slip"),
     [
-        (checks.trigger_time, lambda r, t, level, n: t[np.argmax(r > level)], "only a spike"),
-        (checks.trigger_time, lambda r, t, level, n: run_start(r, level, n), "Look up its time"),
-        (checks.trigger_time, lambda r, t, level, n: t[run_start(r, level, n) + n - 1], "began"),
-        (checks.trigger_time, lambda r, t, level, n: t[r > level][n - 1], "start again"),
-        (checks.crust_thickness, lambda b, z, *v: (b * eta(*v) + z) / 2, "s/km"),
-        (checks.head_wave_row, lambda *a: library_row(*a) * [1, 1, 0, 1], "the intercept"),
-        (checks.head_wave_row, lambda *a: library_row(*a) * [1, 1, 1, 0], "arrival time"),
-        (checks.crust_thickness, lambda b, z, *v: b / (2 * eta(*v)), "at the surface"),
-        (checks.crust_thickness, lambda b, z, *v: b / eta(*v) + z, "twice the thickness"),
-        (checks.head_wave_row, lambda *a: library_row(*a) * [1, 1, -1, 1], "nearer the Moho"),
-        (checks.head_wave_row, lambda *a: library_row(*a) * [-1, -1, 1, 1], "source minus"),
-        (checks.head_wave_row, lambda *a: library_row(*a)[:3], "fourth entry"),
-        (checks.huber_weights, lambda r, s, c: c / np.maximum(abs(r), c), "by its sigma"),
-        (checks.huber_weights, lambda r, s, c: np.where(r / s > c, c * s / r, 1), "early pick"),
+        (checks.trigger_time, lambda r, t, level, n: t[np.argmax(r > level)]),
+        (checks.trigger_time, lambda r, t, level, n: run_start(r, level, n)),
+        (checks.trigger_time, lambda r, t, level, n: t[run_start(r, level, n) + n - 1]),
+        (checks.trigger_time, lambda r, t, level, n: t[r > level][n - 1]),
+        (checks.crust_thickness, lambda b, z, *v: (b * eta(*v) + z) / 2),
+        (checks.head_wave_row, lambda *a: library_row(*a) * [1, 1, 0, 1]),
+        (checks.head_wave_row, lambda *a: library_row(*a) * [1, 1, 1, 0]),
+        (checks.crust_thickness, lambda b, z, *v: b / (2 * eta(*v))),
+        (checks.crust_thickness, lambda b, z, *v: b / eta(*v) + z),
+        (checks.head_wave_row, lambda *a: library_row(*a) * [1, 1, -1, 1]),
+        (checks.head_wave_row, lambda *a: library_row(*a) * [-1, -1, 1, 1]),
+        (checks.head_wave_row, lambda *a: library_row(*a)[:3]),
+        (checks.huber_weights, lambda r, s, c: c / np.maximum(abs(r), c)),
+        (checks.huber_weights, lambda r, s, c: np.where(r / s > c, c * s / r, 1)),
     ],
 )
-def test_a_slip_gets_its_own_advice(check, slip, advice):
-    verdict = check(slip)
-    assert not verdict.passed and advice in verdict.message
+def test_a_usual_slip_fails(check, slip):
+    assert not check(slip).passed

@@ -88,16 +88,15 @@ def test_a_right_answer_passes_the_first_editions_check(check, answer):
 
 
 @pytest.mark.parametrize(
-    "check, slip, advice",
+    ("check", "slip"),
     [
-        (lesson04.place_in_g, lambda e, w, j, k, n: (2 * (e * n + j) + w, 4 * e + k), "in turn"),
-        (lesson04.weighted_product, lambda G, s, e, w: G.T @ ((G @ w) / s) + e * w, "twice"),
-        (lesson04.weighted_product, with_normal_matrix, "new matrix"),
-        (lesson04.weighted_product, lambda G, s, e, w: G.T / s**2 @ G @ w + e * w, "new matrix"),
-        (lesson04.recentre, lambda c, t: (c - c.mean(), t - c.mean()), "must not change"),
-        (lesson04.best_delays, by_station(lambda r, s: r.mean()), "plain mean"),
+        (lesson04.place_in_g, lambda e, w, j, k, n: (2 * (e * n + j) + w, 4 * e + k)),
+        (lesson04.weighted_product, lambda G, s, e, w: G.T @ ((G @ w) / s) + e * w),
+        (lesson04.weighted_product, with_normal_matrix),
+        (lesson04.weighted_product, lambda G, s, e, w: G.T / s**2 @ G @ w + e * w),
+        (lesson04.recentre, lambda c, t: (c - c.mean(), t - c.mean())),
+        (lesson04.best_delays, by_station(lambda r, s: r.mean())),
     ],
 )
-def test_a_slip_gets_its_own_advice_from_the_first_editions_check(check, slip, advice):
-    verdict = check(slip)
-    assert not verdict.passed and advice in verdict.message
+def test_a_usual_slip_fails(check, slip):
+    assert not check(slip).passed

@@ -149,20 +149,20 @@ def without_each(azimuths):
 
 @pytest.mark.filterwarnings("ignore:invalid value")
 @pytest.mark.parametrize(
-    "check, answer, words",
+    ("check", "answer", "right"),
     [
-        (checks.error_towards, lambda C, a: spread(C, np.sin(a), np.cos(a)), "radians"),
+        (checks.error_towards, lambda C, a: spread(C, np.sin(a), np.cos(a)), False),
         (
             checks.error_towards,
             lambda C, a: spread(C, np.cos(np.radians(a)), np.sin(np.radians(a))),
-            "from east",
+            False,
         ),
-        (checks.chance_shallower, lambda c, z, h: top(np.exp(-c), z, h), "2 is missing"),
-        (checks.chance_shallower, lambda c, z, h: top(np.exp(-c / 2), z, h), "rounds to zero"),
-        (checks.secondary_gap, without_each, "Correct"),
-        (checks.secondary_gap, lambda a: np.diff(np.sort(a)).max(), "ordinary gap"),
-        (checks.secondary_gap, lambda a: max(np.sort(a)[2:] - np.sort(a)[:-2]), "circle closes"),
+        (checks.chance_shallower, lambda c, z, h: top(np.exp(-c), z, h), False),
+        (checks.chance_shallower, lambda c, z, h: top(np.exp(-c / 2), z, h), False),
+        (checks.secondary_gap, without_each, True),
+        (checks.secondary_gap, lambda a: np.diff(np.sort(a)).max(), False),
+        (checks.secondary_gap, lambda a: max(np.sort(a)[2:] - np.sort(a)[:-2]), False),
     ],
 )
-def test_the_checks_recognise_slips(check, answer, words):
-    assert words in check(answer).message
+def test_the_checks_pass_only_right_answers(check, answer, right):
+    assert check(answer).passed == right

@@ -23,18 +23,6 @@ def source_depth(function: Function) -> Verdict:
         lambda r, d, h: leg(r, d) - h / 1000,
         [(13.0, 5.0, 400.0), (25.0, 24.0, 2100.0), (10.0, 6.0, -300.0)],
         lambda r, d, h: f"a radius of {r:g} km, a distance of {d:g} km and an elevation of {h:g} m",
-        [
-            (lambda r, d, h: leg(r, d) - h, "The elevation is in metres, the rest in kilometres."),
-            (lambda r, d, h: leg(r, d) + h, "The elevation is in metres; check its sign too."),
-            (lambda r, d, h: leg(r, d), "That is the depth below the station, not sea level."),
-            (
-                lambda r, d, h: leg(r, d) + h / 1000,
-                "Look at the sign of the elevation: a station on a hill is further from the "
-                "source than sea level is.",
-            ),
-            (lambda r, d, h: r - d - h / 1000, "The sides of a right triangle add in squares."),
-            (lambda r, d, h: np.hypot(r, d) - h / 1000, "The radius is the hypotenuse."),
-        ],
         unit="km",
         praise="Once the epicentre is known, each station gives a depth.",
     )
@@ -53,26 +41,6 @@ def origin_time_from_one(function: Function) -> Verdict:
         lambda p, s, ratio: p - (s - p) / (ratio - 1),
         [(14.0, 17.0, 1.75), (25.93, 27.1, 1.83), (3.0, 11.0, 1.7)],
         lambda p, s, ratio: f"P at {p:g} s, S at {s:g} s and a ratio of {ratio:g}",
-        [
-            (
-                lambda p, s, ratio: p + (s - p) / (ratio - 1),
-                "That is after the P wave arrived. Look at the sign of the travel time.",
-            ),
-            (
-                lambda p, s, ratio: p - (s - p) / (1 / ratio - 1),
-                "The speeds are swapped: the ratio is vp / vs, and is above 1.",
-            ),
-            (lambda p, s, ratio: p - (s - p) / ratio, "The slope is vpvs − 1, not vpvs."),
-            (lambda p, s, ratio: p - (s - p) * (ratio - 1), "Divide the lag by the slope."),
-            (
-                lambda p, s, ratio: (s - p) / (ratio - 1),
-                "That is the P travel time. Take it from the P arrival time.",
-            ),
-            (
-                lambda p, s, ratio: s - (s - p) / (ratio - 1),
-                "Lag / slope is the travel time of P, so take it from the P time.",
-            ),
-        ],
         unit="s",
         praise="A station whose answer differs from its neighbours' has a bad pick or a bad clock.",
     )

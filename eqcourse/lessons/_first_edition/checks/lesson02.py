@@ -18,7 +18,6 @@ def p_and_s_times(function: Function) -> Verdict:
         return m[3] + np.linalg.norm(m[:3] - [x, y, h * z_per_metre]) / np.array([vp, vs])
 
     right = partial(times, z_per_metre=-0.001)
-    metres = "The elevation is in metres, and everything else in kilometres."
     return compare(
         function,
         right,
@@ -28,20 +27,6 @@ def p_and_s_times(function: Function) -> Verdict:
             (np.array([0.0, 0, 6, -4]), 2.0, 1.0, -500.0, 4.3, 2.35),
         ],
         lambda m, x, y, h, vp, vs: f"m = {m.tolist()} and a station at ({x:g}, {y:g}), {h:g} m up",
-        [
-            (partial(times, z_per_metre=-1), metres),
-            (partial(times, z_per_metre=1), f"{metres} Check its sign too."),
-            (partial(times, z_per_metre=0), "The station's elevation is missing."),
-            (
-                partial(times, z_per_metre=0.001),
-                "Look at the sign of the elevation: a station 1000 m up has a depth of −1 km.",
-            ),
-            (lambda *case: right(*case)[::-1], "The speeds are swapped: P comes first, with vp."),
-            (
-                lambda m, *rest: right(m, *rest) - m[3],
-                "Those are travel times. Add the origin time.",
-            ),
-        ],
         unit="s",
         praise="That is the whole forward problem for a half-space.",
     )
@@ -69,26 +54,6 @@ def lag_row(function: Function) -> Verdict:
             (np.array([0.0, -2, 4]), np.array([0.0, 7, -0.4]), 4.3, 2.35),
         ],
         lambda a, b, vp, vs: f"a source at {a.tolist()} and a station at {b.tolist()}",
-        [
-            (
-                lambda a, b, vp, vs: row(a, b, vs, vp),
-                "The sign is wrong. Either the speeds are swapped (take the P row from the S "
-                "row), or you have station minus source.",
-            ),
-            (
-                lambda a, b, vp, vs: row(a, b, vp, vs) + [0, 0, 0, 1],
-                "Look at the last entry. Does a later origin time change the lag?",
-            ),
-            (
-                lambda a, b, vp, vs: row(a, b, np.inf, vp - vs),
-                "1/vs − 1/vp is not 1/(vp − vs). Subtract the two rows, not the two speeds.",
-            ),
-            (
-                lambda a, b, vp, vs: row(a, b, vp, vs) * np.linalg.norm(a - b),
-                "Divide by the distance, so that the direction has unit length.",
-            ),
-            (lambda a, b, vp, vs: row(a, b, vp, vs)[:3], "Add the entry for the origin time."),
-        ],
         praise="The last entry is zero, which is why the circles never needed an origin time.",
     )
 

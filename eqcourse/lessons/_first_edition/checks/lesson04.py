@@ -16,32 +16,6 @@ def place_in_g(function: Function) -> Verdict:
         lambda e, wave, j, k, n: ((2 * e + wave) * n + j, 4 * e + k),
         [(2, 1, 3, 2, 5), (0, 0, 0, 0, 4), (19, 1, 360, 3, 361), (7, 0, 11, 1, 25)],
         lambda e, wave, j, k, n: f"event {e}, wave {wave}, station {j} of {n} and unknown {k}",
-        [
-            (
-                lambda e, wave, j, k, n: ((e + wave) * n + j, 4 * e + k),
-                "Each earlier event fills two rows for each station, a P and an S.",
-            ),
-            (
-                lambda e, wave, j, k, n: (2 * e * n + 2 * j + wave, 4 * e + k),
-                "That takes P and S in turn. Here all of an event's P rows come before its S rows.",
-            ),
-            (
-                lambda e, wave, j, k, n: (2 * e * n + j, 4 * e + k),
-                "An S row comes after all the P rows of its event.",
-            ),
-            (
-                lambda e, wave, j, k, n: ((2 * e + wave) * n + j, 3 * e + k),
-                "Each event has four columns: the origin time is an unknown too.",
-            ),
-            (
-                lambda e, wave, j, k, n: ((2 * e + wave) * n + j, k),
-                "The row is right. The columns of all the earlier events come before this one.",
-            ),
-            (
-                lambda e, wave, j, k, n: (4 * e + k, (2 * e + wave) * n + j),
-                "Those are the right numbers. Return the row first.",
-            ),
-        ],
     )
 
 
@@ -62,22 +36,6 @@ def weighted_product(function: Function) -> Verdict:
         lambda G, sigma, eps, w: G.T @ (G @ w / sigma**2) + eps * w,
         cases,
         lambda G, sigma, eps, w: f"a G of shape {G.shape} and ε = {eps:g}",
-        [
-            (
-                lambda G, sigma, eps, w: G.T @ (G @ w / sigma) + eps * w,
-                "The weight enters twice, once with G and once with Gᵀ: divide by σ².",
-            ),
-            (
-                lambda G, sigma, eps, w: G.T @ (G @ w * sigma**2) + eps * w,
-                "That trusts the worst picks most. The weight is 1 / σ.",
-            ),
-            (lambda G, sigma, eps, w: G.T @ (G @ w) + eps * w, "The weights are missing."),
-            (lambda G, sigma, eps, w: G.T @ (G @ w / sigma**2), "The damping, ε w, is missing."),
-            (
-                lambda G, sigma, eps, w: G.T @ (G @ w / sigma**2) + eps,
-                "εI times w is ε w, and you added ε alone.",
-            ),
-        ],
     )
     if not verdict.passed:
         return verdict
@@ -103,20 +61,6 @@ def recentre(function: Function) -> Verdict:
             (np.array([0.3, -0.3]), np.array([0.0, 1.0, 2.0])),
         ],
         lambda c, t0: f"delays {c.tolist()} and origin times {t0.tolist()}",
-        [
-            (
-                lambda c, t0: (c - c.mean(), t0),
-                "The delays are right, but now every predicted time has changed. Move t₀ too.",
-            ),
-            (
-                lambda c, t0: (c - c.mean(), t0 - c.mean()),
-                "The sum t₀ + c must not change: what you take from the delays, add to t₀.",
-            ),
-            (
-                lambda c, t0: (c - c.sum(), t0 + c.sum()),
-                "Take the mean from each delay, and not the sum.",
-            ),
-        ],
         praise="No predicted time has changed, which is why the picks cannot choose between them.",
     )
 
@@ -141,23 +85,5 @@ def best_delays(function: Function) -> Verdict:
         lambda station, r, sigma: mean(station, r, sigma**-2),
         cases,
         lambda station, r, sigma: f"picks at stations {station.tolist()}",
-        [
-            (
-                lambda station, r, sigma: mean(station, r, sigma**0),
-                "That is the plain mean. A pick with a small σ should count for more.",
-            ),
-            (
-                lambda station, r, sigma: mean(station, r, 1 / sigma),
-                "χ² holds the squares of r / σ, so the weights in the mean are 1 / σ².",
-            ),
-            (
-                lambda station, r, sigma: np.bincount(station, r / sigma**2),
-                "Divide each station's weighted sum by the sum of its weights.",
-            ),
-            (
-                lambda station, r, sigma: np.bincount(station, r / sigma**2) / np.bincount(station),
-                "Divide by the sum of a station's weights, and not by its number of picks.",
-            ),
-        ],
         unit="s",
     )

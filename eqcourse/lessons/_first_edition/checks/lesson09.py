@@ -14,40 +14,16 @@ def shared_differences(function: Function) -> Verdict:
     def right(a: _Residuals, b: _Residuals) -> list[float]:
         return [a[name] - b[name] for name in a if name in b]
 
-    def by_place(a: _Residuals, b: _Residuals) -> list[float]:
-        return [one - other for one, other in zip(a.values(), b.values(), strict=False)]
-
     cases = [
         ({"A P": 0.21, "B P": -0.1, "C P": 0.05}, {"B P": -0.12, "C P": 0.08, "D P": 0.3}),
         ({"C S": 0.4, "A P": 0.1, "A S": 0.22}, {"A S": 0.2, "A P": 0.13, "C S": 0.35, "C P": 0.1}),
         ({"A P": 0.3, "B S": -0.2}, {"A S": 0.5, "B S": -0.26}),
-    ]
-    slips: list[tuple[Function, str]] = [
-        (
-            by_place,
-            "You subtract the first entry from the first, and so on. Those are different "
-            "stations, whose path errors do not cancel. Match the picks by name.",
-        ),
-        (
-            lambda a, b: [a[name] - b.get(name, 0) for name in a],
-            "A pick that event b lacks is not a residual of zero. Leave it out.",
-        ),
-        (
-            lambda a, b: [a[name] - b[name] for name in b if name in a],
-            "The numbers are right, but in the order of event b. Follow event a.",
-        ),
-        (
-            lambda a, b: [a[name] - b[name] for name in sorted(a) if name in b],
-            "The numbers are right, but sorted by name. Follow the order of event a.",
-        ),
-        (lambda a, b: np.abs(right(a, b)), "Keep the sign: it says which way to move."),
     ]
     return compare(
         function,
         right,
         cases,
         lambda a, b: f"residuals {a} and {b}",
-        slips,
         unit="s",
         praise="Only what two events have in common can link them.",
     )
@@ -69,31 +45,11 @@ def pair_offset(function: Function) -> Verdict:
         G = np.column_stack([rays / np.linalg.norm(rays, axis=1)[:, None] / 6, np.ones(n)])
         b = rng.uniform(2, 6, n)
         cases.append((G, b + G @ [*rng.normal(0, 0.2, 3), 60] + rng.normal(0, 0.002, n), b))
-    slips: list[tuple[Function, str]] = [
-        (
-            lambda G, a, b: solve(G, a - b),
-            "The fourth number is the difference of the origin times. Return the first three.",
-        ),
-        (
-            lambda G, a, b: solve(G[:, :3], a - b),
-            "The two events did not happen at one instant. Solve with all four columns of G, "
-            "and drop the origin time afterwards.",
-        ),
-        (
-            lambda G, a, b: solve(G, a)[:3],
-            "That uses the times of event a alone. The data are the differences.",
-        ),
-        (
-            lambda G, a, b: (G.T @ (a - b))[:3],
-            "That is Gᵀ times the data, the right side of the normal equations. Now solve them.",
-        ),
-    ]
     return compare(
         function,
         right,
         cases,
         lambda G, a, b: f"{len(a)} shared picks",
-        slips,
         unit="km",
         praise="You used no travel time at all: only the directions of the rays and the speeds.",
     )
@@ -108,32 +64,11 @@ def hold_centroids(function: Function) -> Verdict:
     rng = np.random.default_rng(9)
     labels = [0, 0, 0, 1, 1], [1, 0, 2, 0, 1, 0, 2], [0, 0, 0, 0, 0, 0], [2, 0, 2, 2, 0, 1]
     cases = [(rng.normal(0.3, 0.5, (len(c), 4)).round(2), np.array(c)) for c in labels]
-    slips: list[tuple[Function, str]] = [
-        (
-            lambda step, cluster: step - step.mean(axis=0),
-            "That holds the centroid of all events together. No equation links one cluster to "
-            "another, so each needs its own mean taken off.",
-        ),
-        (
-            lambda step, cluster: step - means(step, cluster, None),
-            "That mean mixes x, y, depth and time. Average each column apart, with axis=0.",
-        ),
-        (
-            lambda step, cluster: step - step.mean(axis=1, keepdims=True),
-            "That averages along a row. Average over the events of a cluster, with axis=0.",
-        ),
-        (
-            lambda step, cluster: step - means(step, cluster) * [1, 1, 1, 0],
-            "The mean origin time is undetermined too. Treat all four columns alike.",
-        ),
-        (means, "Those are the means. Subtract them from the step."),
-    ]
     return compare(
         function,
         lambda step, cluster: step - means(step, cluster),
         cases,
         lambda step, cluster: f"events in clusters {cluster.tolist()}",
-        slips,
         praise="An event that is a cluster by itself does not move at all.",
     )
 
@@ -153,37 +88,11 @@ def biweight(function: Function) -> Verdict:
         (np.array([-0.003, 0.002, 0.001, 0.012, -0.001, 0.1]), 6.0),
         (np.array([0.2, -0.1, 0.15, -0.3]), 3.0),
     ]
-    slips: list[tuple[Function, str]] = [
-        (
-            lambda d, cutoff: bell(d, cutoff) ** 2,
-            "Beyond the cutoff the bracket is negative, and its square gives the worst datum the "
-            "most weight. Clip at zero before you square.",
-        ),
-        (lambda d, cutoff: np.maximum(bell(d, cutoff), 0), "Square the bracket as well."),
-        (
-            lambda d, cutoff: right(d, cutoff, float(d.std())),
-            "The standard deviation is inflated by the very outlier that you want to find. "
-            "Use the median of the absolute values.",
-        ),
-        (
-            lambda d, cutoff: right(d, cutoff, float(np.median(np.abs(d)))),
-            "The median of |d| is smaller than a standard deviation. Multiply it by 1.4826.",
-        ),
-        (
-            lambda d, cutoff: right(d, cutoff, 1.4826 * float(np.median(np.abs(d - np.median(d))))),
-            "We want the scatter about zero, where a perfect fit lies. Take no median off first.",
-        ),
-        (
-            lambda d, cutoff: right(d, cutoff, 1.0),
-            "The cutoff is a multiple of the scatter s, not a time. Find s, and divide by both.",
-        ),
-    ]
     return compare(
         function,
         right,
         cases,
         lambda d, cutoff: f"double differences {d.tolist()} s and a cutoff of {cutoff:g}",
-        slips,
         praise="A weight of exactly zero removes a row, and so can cut a cluster in two.",
         tolerance=1e-4,
     )
