@@ -92,16 +92,18 @@ def model_written():
 
 
 def test_the_false_alarms_are_those_that_the_docs_give(named):
-    lines = named("02_whale", **model_written())
-    assert len(model_written()) == 12 and not any("published" in line for line in lines)
+    unseen = {name: work for name, work in model_written().items() if int(name) > 12}
+    lines = named("02_whale", **unseen)
+    assert len(unseen) == 10 and not any("published" in line for line in lines)
     docs = (HOMEWORK.parents[1] / "docs" / "homework.md").read_text(encoding="utf-8")
     for kind in "code", "written answers":
         students = {n for line in lines if kind in line for n in re.findall(r"\d\d", line)}
-        assert re.search(rf"(?i)\| {kind} \|.*\| {len(students)} of 12 \|", docs), len(students)
+        assert re.search(rf"(?i)\| {kind} \|.*\| {len(students)} of 10 \|", docs), len(students)
 
 
 @pytest.mark.parametrize("student", ["01", "04", "09"])
 def test_a_classmates_disguised_copy_heads_the_list(named, student):
-    lines = named("02_whale", **model_written(), copy=disguised(model_written()[student]))
+    others = {name: work for name, work in model_written().items() if int(name) <= 12}
+    lines = named("02_whale", **others, copy=disguised(model_written()[student]))
     assert lines[0] == f"{student} and copy: code"
     assert f"{student} and copy: written answers" in lines

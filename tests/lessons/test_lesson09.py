@@ -113,4 +113,5 @@ def test_the_truths_behind_the_last_three_tasks_pass_their_checks():
     assert checks.answer("08", onsets=list(lesson08.ONSETS.values())).passed
     assert checks.answer("09", strike=lesson09.STRIKE, length=lesson09.LENGTH_KM).passed
     truth = {"depth": lesson10.DEPTH, "clock_error": lesson10.CLOCK_ERROR}
+    truth["origin_time"] = lesson10.ORIGIN_TIME
     assert checks.answer("10", epicentre=lesson10.SOURCE, **truth).passed

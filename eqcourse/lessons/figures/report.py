@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from course_lib._arrays import FloatArray
+from course_lib._clocks import data_from_picks
 from course_lib.geography import Projection
 from course_lib.location import Location
 from course_lib.plots import fit, maps, page
@@ -71,8 +72,9 @@ def _fit(ax: Axes, located: Sequence[Location]) -> None:
         return
     ax.set(xlabel="residual (s)", ylabel="number of picks")
     if located:
-        residuals = np.concatenate([found.residuals for found in located])
-        is_s = np.concatenate([found.picks.is_s for found in located])
+        data = [(data_from_picks(found.picks), found) for found in located]  # S−P counts as one S
+        residuals = np.concatenate([rows @ found.residuals for rows, found in data])
+        is_s = np.concatenate([found.picks.is_s[rows.argmax(axis=1)] for rows, found in data])
         reach = max(1.2 * np.quantile(np.abs(residuals), 0.99), 0.001)
         for wave, chosen in ("P", ~is_s), ("S", is_s):
             if chosen.any():  # the outermost bars hold all that lies beyond them

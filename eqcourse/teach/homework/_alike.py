@@ -25,10 +25,10 @@ class Kind(NamedTuple):
     cell_type: str
     run: int  # tokens or words in a row that must agree
     like_solution: float  # the share of such runs from which work is named
-    like_classmate: float  # higher, since the hints lead a whole class the same way
+    like_classmate: float  # higher for code, since the hints lead a whole class the same way
 
 
-KINDS = {"code": Kind("code", 12, 0.75, 0.97), "written answers": Kind("markdown", 4, 0.4, 0.55)}
+KINDS = {"code": Kind("code", 12, 0.75, 0.97), "written answers": Kind("markdown", 4, 0.4, 0.4)}
 # Short answers agree by honest means, so any work counts as at least this long.
 _LEAST_RUNS, _LEAST_SHARE_OF_SOLUTION = 40, 0.7
 
