@@ -16,7 +16,9 @@ SHEET = "02_whale"
 # The teacher asks for knots. The last pair makes the solution agree.
 CHANGES = {
     "Return its speed in **km/h**": "Return its speed in **knots**",
-    "(4, 270),": "(4 / 1.852, 270),",
+    "(5, 216.87),": "(5 / 1.852, 216.87),",
+    "(6 * np.sqrt(2), 135),": "(6 * np.sqrt(2) / 1.852, 135),",
+    "swum = course[0] *": "swum = 1.852 * course[0] *",
     "(6, 36.87),": "(6 / 1.852, 36.87),",
     "right = np.hypot(east, north),": "right = np.hypot(east, north) / 1.852,",
     "velocity = motion[0] *": "velocity = 1.852 * motion[0] *",

@@ -2,19 +2,25 @@
 
 import ast
 import contextlib
+import io
 import os
 import re
+import subprocess
+import sys
 import tomllib
+import zipfile
 from itertools import takewhile
 from pathlib import Path
+from textwrap import indent
 
 import nbformat
 import numpy as np
 import pytest
 
 from course_lib import plots
+from eqcourse._material import holds_solutions
 from eqcourse.lessons.figures import _fireball
-from eqcourse.teach import homework
+from eqcourse.teach import _handout, homework
 from eqcourse.teach.homework.folders import cell_name
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -165,21 +171,83 @@ def test_links_lead_to_lessons(sheet):
     assert links and all((HOMEWORK / link).is_file() for link in links)
 
 
+def with_slip(solution, slip):
+    if "right" not in slip:
+        body = r"(?s)( *)# BEGIN SOLUTION.*"
+        return re.sub(body, lambda found: indent(slip["wrong"], found[1]), solution)
+    assert slip["right"] in solution
+    return solution.replace(slip["right"], slip["wrong"])
+
+
+def advice(tests, names):
+    """What each of these visible tests that fails says, as a student runs them in turn."""
+    for test in tests:
+        try:
+            exec(test.source.partition(HIDDEN)[0], names)
+        except homework.NotYet as failure:
+            yield str(failure)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @every_sheet
-def test_the_visible_tests_name_the_usual_slips_of_every_function(sheet):
-    solved, cells = work(sheet, "slipper", hidden=False), code(sheet)
+def test_the_visible_tests_name_the_usual_slips_of_every_task(sheet):
+    solved, cells = work(sheet, "student", hidden=False), code(sheet)
     order = [cell_name(cell) for cell in cells]
     slips = SLIPS[sheet[:2]]
-    assert {slip["cell"] for slip in slips} >= {cell_name(c) for c in cells[:-2] if is_answer(c)}
+    assert {slip["cell"] for slip in slips} == {cell_name(c) for c in cells if is_answer(c)}
     for slip in slips:
         answer, *later = cells[order.index(slip["cell"]) :]
-        assert slip["right"] in answer.source
         names = dict(solved)
-        exec(answer.source.replace(slip["right"], slip["wrong"]), names)
-        with np.errstate(all="ignore"), pytest.raises(homework.NotYet) as failure:
-            for test in takewhile(points, later):
-                exec(test.source.partition(HIDDEN)[0], names)
-        assert slip["advice"] in str(failure.value)
+        exec(with_slip(answer.source, slip), names)
+        assert any(slip["advice"] in said for said in advice(takewhile(points, later), names)), slip
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    pages = []
+    monkeypatch.setattr("IPython.display.display_markdown", lambda text, raw: pages.append(text))
+    return pages
+
+
+@every_sheet
+def test_a_student_alone_gets_the_marks_and_every_model_answer(sheet, shown, capsys):
+    names = work(sheet, "alone", hidden=False)
+    assert f'homework.review("{sheet[:2]}", globals())' in capsys.readouterr().out
+    before = dict(names)
+    homework.review(sheet[:2], names)
+    assert sum(map(int, re.findall(r"Passed: (\d)", shown[0]))) == 16
+    assert shown[0].count("<summary>Model answer") == sum(map(is_answer, source(sheet)))
+    assert shown[0].count("Marking guide") == 2 and not holds_solutions(shown[0].encode())
+    assert all(names[name] is value for name, value in before.items())
+
+
+def test_a_review_runs_the_hidden_tests(shown):
+    names = work("01_icequake", "alone", hidden=False)
+    names["speeds"] = lambda c, ratio: (6, 4) if c == 12 else (4, 20 / 9)  # the visible answers
+    del names["linear_system"]
+    homework.review("1", names)
+    assert re.search(r"Task 4.*\*\*Failed: 0 of 2 marks.*a fresh input", shown[0], flags=re.DOTALL)
+    assert "'linear_system' is not defined" in shown[0]
+
+
+def test_feedback_does_not_point_to_the_model_answers(monkeypatch, capsys):
+    monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
+    homework.offer_help("01")
+    assert not capsys.readouterr().out
+
+
+def test_a_bundle_has_no_route_to_the_model_answers(tmp_path):
+    with zipfile.ZipFile(io.BytesIO(_handout.wheel()[1])) as wheel:
+        wheel.extractall(tmp_path)
+    for name, content in _handout.files(["01"]).items():
+        assert not name.endswith(".ipynb") or b"homework.review" not in content
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(content)
+    script = (
+        "from eqcourse.teach import _handout, homework as h; h.offer_help('01'); h.review('01', {})"
+    )
+    ran = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert not ran.stdout and b"has no model answers" in ran.stderr
 
 
 @every_sheet

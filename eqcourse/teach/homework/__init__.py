@@ -4,7 +4,16 @@ This package holds no solution, hidden test or marking guide. The teacher's side
 (setting up and collecting) and `grading` (additions to nbgrader).
 """
 
-from eqcourse.teach.homework.checking import NotYet, call, expect, expect_form, hidden_test
+from eqcourse.teach.homework._alone import offer_help, review
+from eqcourse.teach.homework.checking import (
+    NotYet,
+    call,
+    expect,
+    expect_form,
+    hidden_test,
+    require,
+    room_to_improve,
+)
 from eqcourse.teach.homework.problems import (
     blast_and_earthquake,
     drifting_clocks,
@@ -28,7 +37,11 @@ __all__ = [
     "fireball",
     "hidden_test",
     "icequake",
+    "offer_help",
     "regional_records",
+    "require",
+    "review",
+    "room_to_improve",
     "sites_for_sale",
     "tremor",
     "whale",

@@ -48,11 +48,12 @@ def call(function: Function, *arguments: Any, allow: Collection[str] = ()) -> An
     """
     here = sys._getframe()
     borrowed: list[str] = []
+    allowed = {*allow, "require"}  # with which a test's own stand-ins give advice
 
     def watch(frame: FrameType, event: str, _: object) -> None:
         if event == "call" and not borrowed and _module(frame).startswith(_READY_MADE):
             entry = _entry(frame, here)
-            if entry and entry.f_code.co_name not in allow and _module(entry) not in _DATA_TYPES:
+            if entry and entry.f_code.co_name not in allowed and _module(entry) not in _DATA_TYPES:
                 borrowed.append(f"{_module(entry)}.{entry.f_code.co_qualname}")
 
     before = sys.getprofile(), threading.getprofile()
@@ -65,8 +66,7 @@ def call(function: Function, *arguments: Any, allow: Collection[str] = ()) -> An
     finally:
         sys.setprofile(before[0])
         threading.setprofile(before[1])
-    if borrowed:
-        raise NotYet(f"Not yet. This task asks for your own code, but yours calls {borrowed[0]}.")
+    require(not borrowed, f"This task asks for your own code, but yours calls {''.join(borrowed)}.")
     return result
 
 
@@ -159,11 +159,28 @@ def expect_form(value: Any, shape: tuple[int, ...], name: str) -> None:
         numbers = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
         raise NotYet(f"Not yet. `{name}` must be a number or an array of numbers.") from None
-    if numbers.shape != shape:
-        raise NotYet(f"Not yet. `{name}` has shape {numbers.shape}, but should have {shape}.")
-    if not np.isfinite(numbers).all():
-        raise NotYet(f"Not yet. `{name}` holds a NaN or an infinity.")
-    print(f"`{name}` has the right form. Its value is tested when the sheet is graded.")
+    require(numbers.shape == shape, f"`{name}` has shape {numbers.shape}, but should have {shape}.")
+    require(np.isfinite(numbers).all(), f"`{name}` holds a NaN or an infinity.")
+    print(f"`{name}` has the right form.")
+
+
+def require(condition: Any, advice: str) -> None:
+    """Raise `NotYet`, with `advice`, unless `condition` is true."""
+    if not condition:
+        raise NotYet(f"Not yet. {advice}")
+
+
+def room_to_improve(misfit: Function, value: Any) -> tuple[float, float]:
+    """How far an unknown can move downhill from `value`, and the share of `misfit` that it saves.
+
+    Both are near zero at a best fit, so a test can judge a result that it does not hold.
+    """
+    from scipy.optimize import minimize
+
+    simplex = value + 0.01 * np.eye(len(value) + 1, len(value), -1)
+    options = {"initial_simplex": simplex, "xatol": 1e-6}
+    best = minimize(misfit, simplex[0], method="Nelder-Mead", options=options)
+    return np.abs(best.x - value).max(), 1 - best.fun / misfit(simplex[0])
 
 
 def hidden_test(student: str, times: int = 5) -> Callable[[Function], None]:
