@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from html import escape
+from string import Formatter
 from typing import Any
 
 import numpy as np
@@ -34,11 +35,18 @@ class Verdict:
 BLANK = Verdict(False, "Not tried yet. Replace the ... with your code, and run this cell again.")
 
 
+class _Words(Formatter):
+    """Fills a template as `str.format` does, but writes an array as a list."""
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return format(value.tolist() if isinstance(value, np.ndarray) else value, format_spec)
+
+
 def compare(
     function: Function,
     right: Function,
     cases: Sequence[tuple[Any, ...]],
-    describe: Callable[..., str],
+    describe: str | Callable[..., str],
     slips: Sequence[tuple[Function, str]] = (),
     *,
     unit: str = "",
@@ -50,7 +58,8 @@ def compare(
     Parameters
     ----------
     describe
-        Turns a case's arguments into words that follow "For", such as "a lag of 10 s".
+        Words that follow "For": a template for a case's arguments, such as "a lag of {:g} s",
+        or a function of them.
     slips
         Pairs of a function that makes a usual mistake, and the advice for a student whose
         answer matches it. A wrong sign and a factor of 1,000 are recognised for every exercise.
@@ -58,13 +67,14 @@ def compare(
         The unit of the answer, and a sentence to add when it is right.
     """
     for case in cases:
-        got = attempt(function, case, describe(*case))
+        words = _Words().format(describe, *case) if isinstance(describe, str) else describe(*case)
+        got = attempt(function, case, words)
         if isinstance(got, Verdict):
             return got
         expected = right(*deepcopy(case))
         if _same(got, expected, tolerance):
             continue
-        opening = f"Not yet. For {describe(*case)} you return {_brief(got, unit)}"
+        opening = f"Not yet. For {words} you return {_brief(got, unit)}"
         with np.errstate(all="ignore"):
             alike = [slip for slip in slips if _same(got, attempt(slip[0], case, ""), tolerance)]
             if len(alike) > 1:  # a small case may not tell two slips apart, but the others can

@@ -14,15 +14,11 @@ def distance_from_lag(function: Function) -> Verdict:
 
 def source_depth(function: Function) -> Verdict:
     """Check a function of (radius, distance, elevation_m) that returns depth below sea level."""
-
-    def leg(radius: float, distance: float) -> float:
-        return np.sqrt(radius**2 - distance**2)
-
     return compare(
         function,
-        lambda r, d, h: leg(r, d) - h / 1000,
+        lambda r, d, h: np.sqrt(r**2 - d**2) - h / 1000,
         [(13.0, 5.0, 400.0), (25.0, 24.0, 2100.0), (10.0, 6.0, -300.0)],
-        lambda r, d, h: f"a radius of {r:g} km, a distance of {d:g} km and an elevation of {h:g} m",
+        "a radius of {:g} km, a distance of {:g} km and an elevation of {:g} m",
         unit="km",
         praise="Once the epicentre is known, each station gives a depth.",
     )
@@ -40,7 +36,7 @@ def origin_time_from_one(function: Function) -> Verdict:
         function,
         lambda p, s, ratio: p - (s - p) / (ratio - 1),
         [(14.0, 17.0, 1.75), (25.93, 27.1, 1.83), (3.0, 11.0, 1.7)],
-        lambda p, s, ratio: f"P at {p:g} s, S at {s:g} s and a ratio of {ratio:g}",
+        "P at {:g} s, S at {:g} s and a ratio of {:g}",
         unit="s",
         praise="A station whose answer differs from its neighbours' has a bad pick or a bad clock.",
     )

@@ -1,7 +1,5 @@
 """Self-checks for lesson 02, Geiger's method."""
 
-from functools import partial
-
 import numpy as np
 
 from course_lib._arrays import FloatArray
@@ -12,21 +10,18 @@ from eqcourse.lessons.checks.base import Function, Verdict, compare
 def p_and_s_times(function: Function) -> Verdict:
     """Check a function of m, a station's x, y and elevation, vp and vs that returns two times."""
 
-    def times(
-        m: FloatArray, x: float, y: float, h: float, vp: float, vs: float, z_per_metre: float
-    ) -> FloatArray:
-        return m[3] + np.linalg.norm(m[:3] - [x, y, h * z_per_metre]) / np.array([vp, vs])
+    def times(m: FloatArray, x: float, y: float, h: float, vp: float, vs: float) -> FloatArray:
+        return m[3] + np.linalg.norm(m[:3] - [x, y, -h / 1000]) / np.array([vp, vs])
 
-    right = partial(times, z_per_metre=-0.001)
     return compare(
         function,
-        right,
+        times,
         [
             (np.array([1.0, 2, 11, 20]), 4.0, 6.0, 1000.0, 6.5, 3.25),
             (np.array([-8.0, 5, 3, 0.5]), 10.0, -7.0, 2400.0, 5.8, 3.4),
             (np.array([0.0, 0, 6, -4]), 2.0, 1.0, -500.0, 4.3, 2.35),
         ],
-        lambda m, x, y, h, vp, vs: f"m = {m.tolist()} and a station at ({x:g}, {y:g}), {h:g} m up",
+        "m = {} and a station at ({:g}, {:g}), {:g} m up",
         unit="s",
         praise="That is the whole forward problem for a half-space.",
     )
@@ -53,7 +48,7 @@ def lag_row(function: Function) -> Verdict:
             (np.array([-5.0, 3, 8]), np.array([14.0, 9, -1.2]), 5.8, 3.4),
             (np.array([0.0, -2, 4]), np.array([0.0, 7, -0.4]), 4.3, 2.35),
         ],
-        lambda a, b, vp, vs: f"a source at {a.tolist()} and a station at {b.tolist()}",
+        "a source at {} and a station at {}",
         praise="The last entry is zero, which is why the circles never needed an origin time.",
     )
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from course_lib._arrays import FloatArray
 from course_lib.forward import jacobian, residuals
+from course_lib.solvers.svd import prior_rows, truncated_step
 from course_lib.synthetic import random_network, synthetic_picks
 from course_lib.velocity import HalfSpace
 from eqcourse.lessons.checks.base import Function, Verdict, compare
@@ -20,13 +21,9 @@ def _problem(stations: int) -> tuple[FloatArray, FloatArray]:
 
 def trade_off(function: Function) -> Verdict:
     """Check the seconds of origin time that go with a kilometre of depth."""
-
-    def ratio(vector: FloatArray) -> float:
-        return vector[3] / vector[2]
-
     return compare(
         function,
-        lambda G: ratio(decompose(G).V[:, 3]),
+        lambda G: decompose(G).V[3, 3] / decompose(G).V[2, 3],
         [(_problem(n)[0],) for n in (6, 9, 12)],
         lambda G: f"a G of {len(G)} P picks",
         unit="s/km",
@@ -37,31 +34,21 @@ def trade_off(function: Function) -> Verdict:
 def cautious_step(function: Function) -> Verdict:
     """Check the step that leaves out every direction whose error σ/s is above a limit."""
 
-    def using(G: FloatArray, r: FloatArray, wanted: Function, power: int = -1) -> FloatArray:
-        U, s, V = decompose(G)
-        return V @ (wanted(s) * (U.T @ r) * s**power)
+    def step(G: FloatArray, r: FloatArray, sigma: float, limit: float) -> FloatArray:
+        return truncated_step(G, r, np.sum(sigma / np.linalg.svd(G).S <= limit))
 
-    return compare(
-        function,
-        lambda G, r, sigma, limit: using(G, r, lambda s: sigma / s <= limit),
-        [(*_problem(6), 0.1, 1.0), (*_problem(9), 0.3, 0.2), (*_problem(12), 0.05, 50.0)],
-        lambda G, r, sigma, limit: f"{len(G)} picks, σ = {sigma:g} s and a limit of {limit:g}",
-    )
+    cases = [(*_problem(6), 0.1, 1.0), (*_problem(9), 0.3, 0.2), (*_problem(12), 0.05, 50.0)]
+    return compare(function, step, cases, "{1.size} picks, σ = {2:g} s and a limit of {3:g}")
 
 
 def stacked_system(function: Function) -> Verdict:
     """Check the taller matrix and right-hand side whose least-squares solution is damped."""
-
-    def stack(G: FloatArray, r: FloatArray, weight: float, below: float = 0) -> tuple:
-        n = G.shape[1]
-        return np.vstack([G, weight * np.eye(n)]), np.append(r, np.full(n, below))
-
     G, r = _problem(6)
     return compare(
         function,
-        lambda G, r, damping: stack(G, r, damping**0.5),
+        lambda G, r, damping: prior_rows(r, G, np.zeros(G.shape[1]), damping)[::-1],
         [(G, r, 0.04), (*_problem(9), 9.0), (G[:, [0, 1, 3]], r, 1e-4)],
-        lambda G, r, damping: f"a G of shape {G.shape} and ε = {damping:g}",
+        "a G of shape {0.shape} and ε = {2:g}",
         praise="Any least-squares routine can now take a damped step.",
     )
 
@@ -69,14 +56,14 @@ def stacked_system(function: Function) -> Verdict:
 def discrepancy_damping(function: Function) -> Verdict:
     """Check the largest damping whose step fits the residuals to within the noise."""
 
-    def fitting(G: FloatArray, r: FloatArray, bound: float, dampings: FloatArray) -> FloatArray:
-        left = np.array([np.linalg.norm(r - G @ svd_step(G, r, eps)) for eps in dampings])
-        return dampings[left <= bound] if left.min() <= bound else np.array([np.nan])
+    def largest(G: FloatArray, r: FloatArray, sigma: float, tried: FloatArray) -> float:
+        left = np.array([np.linalg.norm(r - G @ svd_step(G, r, eps)) for eps in tried])
+        return tried[left <= sigma * len(r) ** 0.5].max()
 
     dampings = np.geomspace(1e-5, 100, 57)
     return compare(
         function,
-        lambda G, r, sigma, tried: fitting(G, r, sigma * len(r) ** 0.5, tried).max(),
+        largest,
         [
             (*_problem(6), 0.1, dampings),
             (*_problem(9), 0.2, dampings),

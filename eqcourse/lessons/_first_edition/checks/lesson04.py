@@ -15,7 +15,7 @@ def place_in_g(function: Function) -> Verdict:
         function,
         lambda e, wave, j, k, n: ((2 * e + wave) * n + j, 4 * e + k),
         [(2, 1, 3, 2, 5), (0, 0, 0, 0, 4), (19, 1, 360, 3, 361), (7, 0, 11, 1, 25)],
-        lambda e, wave, j, k, n: f"event {e}, wave {wave}, station {j} of {n} and unknown {k}",
+        "event {0}, wave {1}, station {2} of {4} and unknown {3}",
     )
 
 
@@ -35,13 +35,11 @@ def weighted_product(function: Function) -> Verdict:
         function,
         lambda G, sigma, eps, w: G.T @ (G @ w / sigma**2) + eps * w,
         cases,
-        lambda G, sigma, eps, w: f"a G of shape {G.shape} and ε = {eps:g}",
+        "a G of shape {0.shape} and ε = {2:g}",
     )
-    if not verdict.passed:
-        return verdict
     G = large_sparse()
     sigma, w = np.full(G.shape[0], 0.1), np.ones(G.shape[1])
-    if peak_bytes(function, G, sigma, 1.0, w) > G.data.nbytes / 2:
+    if verdict.passed and peak_bytes(function, G, sigma, 1.0, w) > G.data.nbytes / 2:
         return Verdict(
             False,
             "Not yet. The numbers are right, but you build a new matrix on the way. Python works "
@@ -60,7 +58,7 @@ def recentre(function: Function) -> Verdict:
             (np.array([-0.4, 0.0, 0.1, -0.5]), np.array([3.0])),
             (np.array([0.3, -0.3]), np.array([0.0, 1.0, 2.0])),
         ],
-        lambda c, t0: f"delays {c.tolist()} and origin times {t0.tolist()}",
+        "delays {} and origin times {}",
         praise="No predicted time has changed, which is why the picks cannot choose between them.",
     )
 
@@ -68,22 +66,12 @@ def recentre(function: Function) -> Verdict:
 def best_delays(function: Function) -> Verdict:
     """Check each station's weighted mean residual."""
 
-    def mean(station: IntArray, r: FloatArray, weight: FloatArray) -> FloatArray:
-        return np.bincount(station, r * weight) / np.bincount(station, weight)
+    def mean(station: IntArray, r: FloatArray, sigma: FloatArray) -> FloatArray:
+        return np.bincount(station, r * sigma**-2) / np.bincount(station, sigma**-2)
 
     rng = np.random.default_rng(0)
     cases = [
-        (
-            np.array(station),
-            rng.normal(0.1, 0.3, len(station)),
-            rng.uniform(0.05, 0.3, len(station)),
-        )
-        for station in ([0, 1, 0, 1, 1], [2, 0, 1, 2, 2, 0, 3], [0, 0, 0])
+        (np.array(at), rng.normal(0.1, 0.3, len(at)), rng.uniform(0.05, 0.3, len(at)))
+        for at in ([0, 1, 0, 1, 1], [2, 0, 1, 2, 2, 0, 3], [0, 0, 0])
     ]
-    return compare(
-        function,
-        lambda station, r, sigma: mean(station, r, sigma**-2),
-        cases,
-        lambda station, r, sigma: f"picks at stations {station.tolist()}",
-        unit="s",
-    )
+    return compare(function, mean, cases, "picks at stations {}", unit="s")

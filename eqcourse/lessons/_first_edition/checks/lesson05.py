@@ -21,7 +21,7 @@ def grid_size(function: Function) -> Verdict:
         function,
         lambda widths, spacings: np.prod(widths / spacings + 1),
         [(np.array(widths, float), np.array(spacings, float)) for widths, spacings in cases],
-        lambda widths, spacings: f"widths {widths.tolist()} and spacings {spacings.tolist()}",
+        "widths {} and spacings {}",
         unit="nodes",
         tolerance=1e-9,
     )
@@ -29,15 +29,11 @@ def grid_size(function: Function) -> Verdict:
 
 def draws_needed(function: Function) -> Verdict:
     """Check ``function(share, confidence)``, the draws that hit a region at least once."""
-
-    def exact(share: float, confidence: float) -> float:
-        return math.log(1 - confidence) / math.log(1 - share)
-
     return compare(
         function,
-        lambda share, confidence: math.ceil(exact(share, confidence)),
+        lambda share, confidence: math.ceil(math.log(1 - confidence) / math.log(1 - share)),
         [(0.01, 0.95), (0.3, 0.99), (0.0001, 0.5), (0.002, 0.9)],
-        lambda share, confidence: f"a share of {share:g} and a confidence of {confidence:g}",
+        "a share of {:g} and a confidence of {:g}",
         unit="draws",
         praise="For a small share and 95%, the answer is close to 3 / share.",
     )
@@ -55,10 +51,5 @@ def speed_and_origin_time(function: Function) -> Verdict:
     for n, speed, origin_time in (5, 6.0, 10.0), (12, 4.3, -2.0), (30, 7.9, 41.5):
         distance = rng.uniform(3, 60, n)
         cases.append((distance, origin_time + distance / speed + rng.normal(0, 0.2, n)))
-    return compare(
-        function,
-        right,
-        cases,
-        lambda distance, time: f"{len(time)} picks",
-        praise="A search that uses this has three unknowns in place of five.",
-    )
+    praise = "A search that uses this has three unknowns in place of five."
+    return compare(function, right, cases, "{0.size} picks", praise=praise)

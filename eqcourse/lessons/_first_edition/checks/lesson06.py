@@ -1,24 +1,20 @@
 """Checks for the exercises of lesson 06."""
 
 import numpy as np
+from scipy.special import softmax
 
-from course_lib._arrays import FloatArray
 from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 def roulette_chances(function: Function) -> Verdict:
     """Check ``function(misfits, temperature)``, each individual's chance of being a parent."""
-
-    def shares(fitness: FloatArray) -> FloatArray:
-        return fitness / fitness.sum()
-
     cases = [([1, 2, 4], 2.0), ([0.5, 0.1, 0.3, 0.1], 0.1), ([2001, 2000, 2003], 1.0)]
     cases += [([2001, 2000, 9000], 1.0)]
     return compare(
         function,
-        lambda misfits, temperature: shares(np.exp((misfits.min() - misfits) / temperature)),
+        lambda misfits, temperature: softmax(-misfits / temperature),
         [(np.array(misfits, float), temperature) for misfits, temperature in cases],
-        lambda misfits, temperature: f"misfits {misfits.tolist()} at temperature {temperature:g}",
+        "misfits {} at temperature {:g}",
     )
 
 
@@ -29,7 +25,7 @@ def reflect(function: Function) -> Verdict:
         function,
         lambda genes: 1 - np.abs(1 - np.abs(genes)),
         [(np.array(genes),) for genes in cases],
-        lambda genes: f"the genes {genes.tolist()}",
+        "the genes {}",
     )
 
 
@@ -50,5 +46,5 @@ def survivors(function: Function) -> Verdict:
         function,
         lambda old, a, new, b: np.where((b < a)[:, None], new, old),
         cases,
-        lambda old, a, new, b: f"parents of misfit {a.tolist()} and children of {b.tolist()}",
+        "parents of misfit {1} and children of {3}",
     )

@@ -3,25 +3,23 @@
 import numpy as np
 
 from course_lib._arrays import FloatArray
+from course_lib.solvers.posterior import bayes_on_grid
 from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 
 def error_towards(function: Function) -> Verdict:
     """Check the standard deviation of an epicentre along an azimuth."""
 
-    def along(covariance: FloatArray, angle: float) -> float:
-        direction = np.array([np.sin(angle), np.cos(angle)])
-        return np.sqrt(direction @ covariance @ direction)
-
     def right(covariance: FloatArray, azimuth: float) -> float:
-        return along(covariance, np.radians(azimuth))
+        direction = np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
+        return np.sqrt(direction @ covariance @ direction)
 
     cases = [([[4, 1], [1, 2]], 30), ([[0.3, -0.4], [-0.4, 0.9]], 125), ([[9, 0], [0, 4]], 270)]
     return compare(
         function,
         right,
         [(np.array(covariance, dtype=float), azimuth) for covariance, azimuth in cases],
-        lambda C, azimuth: f"C = {C.tolist()} and an azimuth of {azimuth}°",
+        "C = {} and an azimuth of {}°",
         unit="km",
         praise="Over all azimuths, its greatest and least values are the one-sigma semi-axes.",
     )
@@ -30,14 +28,8 @@ def error_towards(function: Function) -> Verdict:
 def chance_shallower(function: Function) -> Verdict:
     """Check the posterior probability that a source lies above some depth."""
 
-    def share(density: FloatArray, depths: FloatArray, limit: float) -> float:
-        return density[..., depths < limit].sum() / density.sum()
-
-    def density(chi_squared: FloatArray) -> FloatArray:
-        return np.exp(-(chi_squared - chi_squared.min()) / 2)
-
     def right(chi_squared: FloatArray, depths: FloatArray, limit: float) -> float:
-        return share(density(chi_squared), depths, limit)
+        return bayes_on_grid(chi_squared, np.ones_like(chi_squared))[..., depths < limit].sum()
 
     def valley(depths: FloatArray, centre: float, least: float) -> FloatArray:
         x, y, z = np.meshgrid(np.linspace(-2, 2, 7), np.linspace(-2, 2, 5), depths, indexing="ij")
@@ -59,16 +51,14 @@ def chance_shallower(function: Function) -> Verdict:
 def secondary_gap(function: Function) -> Verdict:
     """Check the widest gap that the loss of one station could leave."""
 
-    def gaps(azimuths: FloatArray) -> FloatArray:
-        return np.diff(azimuths, append=azimuths[0] + 360)
-
     def widest_pair(azimuths: FloatArray) -> float:
-        return np.max(gaps(azimuths) + np.roll(gaps(azimuths), 1))
+        gaps = np.diff(np.sort(azimuths), append=azimuths.min() + 360)
+        return np.max(gaps + np.roll(gaps, 1))
 
     cases = [10, 110, 150, 240, 300], [40, 130, 170, 200, 280], [200, 20, 310, 95, 250, 130]
     return compare(
         function,
-        lambda azimuths: widest_pair(np.sort(azimuths)),
+        widest_pair,
         [(np.array(azimuths, dtype=float),) for azimuths in (*cases, [80, 100, 120])],
         lambda azimuths: f"azimuths of {', '.join(f'{a:g}°' for a in azimuths)}",
         unit="degrees",

@@ -9,8 +9,8 @@ from eqcourse.lessons.checks.base import Function, Verdict, compare
 def trigger_time(function: Function) -> Verdict:
     """Check ``trigger_time(ratio, times, threshold, hold)``."""
 
-    def first(ratio: FloatArray, threshold: float, hold: int) -> int:
-        return next((k for k in range(len(ratio)) if (ratio[k : k + hold] > threshold).all()), 0)
+    def first(ratio: FloatArray, times: FloatArray, threshold: float, hold: int) -> float:
+        return next(t for k, t in enumerate(times) if (ratio[k : k + hold] > threshold).all())
 
     cases = [
         (np.array([1.0, 9, 1, 5, 1, 1, 5, 6, 7, 8, 2, 1]), 20 + 0.5 * np.arange(12), 4.0, 3),
@@ -21,7 +21,7 @@ def trigger_time(function: Function) -> Verdict:
     ]
     return compare(
         function,
-        lambda r, t, level, hold: t[first(r, level, hold)],
+        first,
         cases,
         lambda r, t, level, hold: (
             f"ratios {r.tolist()}, one every {t[1] - t[0]:.2f} s from {t[0]:g} s, with a "
@@ -34,17 +34,11 @@ def trigger_time(function: Function) -> Verdict:
 
 def crust_thickness(function: Function) -> Verdict:
     """Check ``crust_thickness(intercept, depth, v1, v2)``."""
-
-    def eta(v1: float, v2: float) -> float:
-        return np.sqrt(1 / v1**2 - 1 / v2**2)
-
     return compare(
         function,
-        lambda a, z, v1, v2: (a / eta(v1, v2) + z) / 2,
+        lambda a, z, v1, v2: (a / np.sqrt(1 / v1**2 - 1 / v2**2) + z) / 2,
         [(5.5, 10.0, 6.0, 8.0), (7.2, 0.0, 6.3, 8.1), (9.0, 18.0, 3.6, 4.6)],
-        lambda a, z, v1, v2: (
-            f"an intercept of {a:g} s, a source at {z:g} km and speeds of {v1:g} and {v2:g} km/s"
-        ),
+        "an intercept of {:g} s, a source at {:g} km and speeds of {:g} and {:g} km/s",
         unit="km",
         praise="This is how a refraction survey finds the Moho.",
     )
@@ -53,48 +47,30 @@ def crust_thickness(function: Function) -> Verdict:
 def head_wave_row(function: Function) -> Verdict:
     """Check ``head_wave_row(source, station, v1, v2)``."""
 
-    def row(
-        across: float = 1, down: float = -1, crust: bool = False, slant: bool = False
-    ) -> Function:
-        def made(source: FloatArray, station: FloatArray, v1: float, v2: float) -> FloatArray:
-            offset = source[:2] - station
-            length = np.hypot(np.hypot(*offset), slant * source[2])
-            horizontal = across * offset / (length * (v1 if crust else v2))
-            return np.array([*horizontal, down * np.sqrt(1 / v1**2 - 1 / v2**2), 1.0])
-
-        return made
+    def row(source: FloatArray, station: FloatArray, v1: float, v2: float) -> FloatArray:
+        offset = source[:2] - station
+        return np.array([*offset / (np.hypot(*offset) * v2), -np.sqrt(1 / v1**2 - 1 / v2**2), 1.0])
 
     cases = [
         (np.array([0.0, 0.0, 20.0]), np.array([120.0, 160.0]), 6.0, 8.0),
         (np.array([40.0, -15.0, 5.0]), np.array([-210.0, 90.0]), 6.3, 8.1),
         (np.array([-30.0, 70.0, 12.0]), np.array([-30.0, -250.0]), 3.5, 4.6),
     ]
-    return compare(
-        function,
-        row(),
-        cases,
-        lambda source, station, v1, v2: (
-            f"a source at {source.tolist()}, a station at {station.tolist()} and speeds of "
-            f"{v1:g} and {v2:g} km/s"
-        ),
-        praise="The last two entries are the same at every station: remember that in section 9.",
-    )
+    words = "a source at {}, a station at {} and speeds of {:g} and {:g} km/s"
+    praise = "The last two entries are the same at every station: remember that in section 9."
+    return compare(function, row, cases, words, praise=praise)
 
 
 def huber_weights(function: Function) -> Verdict:
     """Check ``huber_weights(r, sigma, c)``."""
-
-    def weights(u: FloatArray, c: float) -> FloatArray:
-        return c / np.maximum(np.abs(u), c)
-
     return compare(
         function,
-        lambda r, sigma, c: weights(r / sigma, c),
+        lambda r, sigma, c: c / np.maximum(np.abs(r / sigma), c),
         [
             (np.array([0.2, 3.0, -6.0, -0.5]), np.array([0.5, 0.5, 2.0, 2.0]), 1.5),
             (np.array([0.0, -0.1, 20.0]), np.array([1.0, 0.02, 4.0]), 1.0),
             (np.array([0.3, -0.4]), np.array([0.2, 0.2]), 2.5),
         ],
-        lambda r, sigma, c: f"residuals {r.tolist()} s, sigma {sigma.tolist()} s and c = {c:g}",
+        "residuals {} s, sigma {} s and c = {:g}",
         praise="With these weights a bad pick's pull stops growing, though it never fades.",
     )

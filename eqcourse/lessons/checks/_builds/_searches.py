@@ -1,4 +1,4 @@
-"""What the checks of searches and of random functions share.
+"""What the checks of loops, of searches and of random functions share.
 
 A random function is judged by the distribution of what it returns, so that any way of drawing
 will do. Each test allows so much chance variation that a right answer fails once in a million.
@@ -38,22 +38,27 @@ def by_requirements(test: Callable[[Function], str]) -> Check:
     @wraps(test)
     def check(function: Function) -> Verdict:
         try:
-            return Verdict(True, f"Correct. {test(function)}")
+            return Verdict(True, f"Correct. {test(function)}".strip())
         except Refusal as refusal:
             return refusal.verdict
 
     return check
 
 
-def array(function: Function, arguments: tuple[Any, ...], case: str, shape: Any) -> FloatArray:
-    """What `function` returns, which must be numbers of this `shape`."""
+def result(function: Function, arguments: tuple[Any, ...], case: str) -> FloatArray:
+    """What `function` returns, which must be one array of numbers."""
     got = attempt(function, arguments, case)
     if isinstance(got, Verdict):
         raise Refusal(got)
     try:
-        numbers = np.asarray(got, dtype=float)
+        return np.asarray(got, dtype=float)
     except (TypeError, ValueError):
         raise Refusal(Verdict(False, "Not yet. Return one array, and nothing else.")) from None
+
+
+def array(function: Function, arguments: tuple[Any, ...], case: str, shape: Any) -> FloatArray:
+    """What `function` returns, which must be finite numbers of this `shape`."""
+    numbers = result(function, arguments, case)
     returned = f"shape {numbers.shape}" if numbers.ndim else "a single number"
     require(
         numbers.shape == shape,

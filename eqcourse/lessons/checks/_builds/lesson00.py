@@ -22,11 +22,6 @@ def _arrival_time(function: Function) -> Verdict:
         (lambda t, R, v: 15, f"That is the answer to the example. {names}"),
         (lambda t, R, v: t + 5, f"5 s is the travel time in the example. {names}"),
     ]
-    return compare(
-        function,
-        arrival_time,
-        [(10.0, 30.0, 6.0), (24.5, 9.0, 4.3), (-2.0, 150.0, 3.5)],
-        "an origin time of {:g} s, {:g} km and {:g} km/s".format,
-        slips,
-        unit="s",
-    )
+    cases = [(10.0, 30.0, 6.0), (24.5, 9.0, 4.3), (-2.0, 150.0, 3.5)]
+    words = "an origin time of {:g} s, {:g} km and {:g} km/s"
+    return compare(function, arrival_time, cases, words, slips, unit="s")

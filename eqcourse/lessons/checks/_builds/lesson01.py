@@ -48,14 +48,9 @@ def _distance_from_lag(function: Function) -> Verdict:
         (lambda lag, vp, vs: lag * vs - vs, "Put brackets round vp − vs."),
         (lambda lag, vp, vs: lag * 8.4, "8.4 km a second suits one pair of speeds. Use vp and vs."),
     ]
-    return compare(
-        function,
-        distance_from_lag,
-        [(5.0, 6.0, 3.5), (1.3, 4.3, 2.35), (np.array([2.0, 0.0, 10.5]), 6.0, 3.0)],
-        lambda lag, vp, vs: f"a lag of {np.asarray(lag).tolist()} s at {vp:g} and {vs:g} km/s",
-        slips,
-        unit="km",
-    )
+    cases = [(5.0, 6.0, 3.5), (1.3, 4.3, 2.35), (np.array([2.0, 0.0, 10.5]), 6.0, 3.0)]
+    words = "a lag of {} s at {:g} and {:g} km/s"
+    return compare(function, distance_from_lag, cases, words, slips, unit="km")
 
 
 @build("01", circle_misses)
@@ -153,12 +148,4 @@ def _chord_epicentre(function: Function) -> Verdict:
         (unbracketed, "The 2 multiplies the mean too. Put brackets round each difference."),
     ]
     praise = "You can now locate an earthquake with no guessing."
-    return compare(
-        function,
-        chord_epicentre,
-        _NETWORKS,
-        _stations,
-        slips,
-        unit="km",
-        praise=praise,
-    )
+    return compare(function, chord_epicentre, _NETWORKS, _stations, slips, unit="km", praise=praise)

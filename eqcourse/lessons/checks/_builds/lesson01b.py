@@ -37,13 +37,8 @@ def _wadati_line(function: Function) -> Verdict:
         (np.array([26.1, 25.2, 29.4, 27.7]), np.array([1.4, 0.6, 4.0, 2.5])),
         (np.array([1.0, 9, 4]), np.array([3.1, 8.6, 5.4])),
     ]
-    return compare(
-        function,
-        wadati_line,
-        cases,
-        lambda p_times, lags: f"P times of {p_times.tolist()} s and lags of {lags.tolist()} s",
-        slips,
-    )
+    words = "P times of {} s and lags of {} s"
+    return compare(function, wadati_line, cases, words, slips)
 
 
 @build("01b", circle_depths)
@@ -81,11 +76,5 @@ def _circle_depths(function: Function) -> Verdict:
             [[25, 8, 2], [24, 9, 1.9], [0, -0.5, -1.5]],
         )
     ]
-    return compare(
-        function,
-        circle_depths,
-        cases,
-        lambda R, D, z: f"radii {R.tolist()}, distances {D.tolist()} and depths {z.tolist()} km",
-        slips,
-        unit="km",
-    )
+    words = "radii {}, distances {} and depths {} km"
+    return compare(function, circle_depths, cases, words, slips, unit="km")

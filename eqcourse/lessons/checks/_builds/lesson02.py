@@ -1,15 +1,14 @@
 """Lesson 02: predicted times, the matrix G, one step, and the loop."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from course_lib._arrays import FloatArray
 from course_lib.solvers.geiger import derivatives, least_squares_step, locate, predict
 from eqcourse.lessons.checks._builds import build
-from eqcourse.lessons.checks.base import Function, Verdict, attempt, compare
+from eqcourse.lessons.checks._builds._searches import by_requirements, require, result
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 _POSITIONS = np.array(
     [[-18, -8, 0], [-6, 17, -1.2], [14, 15, -0.4], [20, -6, 0.3], [3, -19, -2], [-12, 3, 0.0]]
@@ -72,7 +71,7 @@ def _finite_differences(m: FloatArray, positions: FloatArray, speeds: FloatArray
     return np.column_stack([(times(m + d) - times(m - d)) / (2 * h) for d in h * np.eye(4)])
 
 
-def _scaled(factor: Callable[[FloatArray, FloatArray], Any]) -> Function:
+def _scaled(factor: Function) -> Function:
     """G with its first three columns multiplied by `factor(distance, speed)`."""
 
     def slip(m: FloatArray, positions: FloatArray, speeds: FloatArray) -> FloatArray:
@@ -141,7 +140,6 @@ def _least_squares_step(function: Function) -> Verdict:
     cases += [(derivatives(m, _POSITIONS, _SPEEDS), rng.normal(size=6)) for m, _, _ in _SOURCES]
     slips: list[tuple[Function, str]] = [
         (lambda G, r: G.T @ r, "That is the right-hand side. Now solve the equations for Δm."),
-        (lambda G, r: np.linalg.lstsq(G, r), "lstsq returns four things: take the first with [0]."),
         (
             lambda G, r: G.T @ G @ G.T @ r,
             "That multiplies by GᵀG. To undo a matrix, use np.linalg.solve.",
@@ -165,7 +163,8 @@ def _least_squares_step(function: Function) -> Verdict:
 
 
 @build("02", locate)
-def _locate(function: Function) -> Verdict:
+@by_requirements
+def _locate(function: Function) -> str:
     def forward(m: FloatArray) -> tuple[FloatArray, FloatArray]:
         return predict(m, _POSITIONS, _SPEEDS), derivatives(m, _POSITIONS, _SPEEDS)
 
@@ -177,31 +176,20 @@ def _locate(function: Function) -> Verdict:
         return lambda G, r: share * least_squares_step(G, r)
 
     times = forward(np.array([4.0, 3, 10, 20]))[0] + [0.1, -0.1, 0, 0.1, -0.2, 0.1]
-    start, points = np.array([-8.0, 12, 10, 19]), np.array([0.0, 2, 1])
+    start = np.array([-8.0, 12, 10, 19])
+    fit_line = np.array([0.0, 2, 1]), line
+    slow = part_step(0.6)
     trials = {
         "six picks": (times, forward, start, least_squares_step),
         "a `step` that goes only a tenth of the way": (times, forward, start, part_step(0.1)),
-        "a `forward` with two unknowns": (points, line, np.array([9.0, 7]), part_step(0.6)),
-        "a start at which one unknown is too large": (
-            points,
-            line,
-            np.array([0.5, 4.0]),
-            part_step(0.6),
-        ),
-        "a start at which only one unknown is wrong": (
-            points,
-            line,
-            np.array([0.5, -4.0]),
-            part_step(0.6),
-        ),
+        "a `forward` with two unknowns": (*fit_line, np.array([9.0, 7]), slow),
+        "a start at which one unknown is too large": (*fit_line, np.array([0.5, 4.0]), slow),
+        "a start at which only one unknown is wrong": (*fit_line, np.array([0.5, -4.0]), slow),
     }
     for described, arguments in trials.items():
-        got = attempt(function, arguments, described)
-        if isinstance(got, Verdict):
-            return got
-        if fault := _loop_fault(np.asarray(got, dtype=float), *arguments):
-            return Verdict(False, f"Not yet. For {described}, {fault}")
-    return Verdict(True, "Correct. You have written an earthquake locator.")
+        fault = _loop_fault(result(function, arguments, described), *arguments)
+        require(not fault, f"For {described}, {fault}")
+    return "You have written an earthquake locator."
 
 
 def _loop_fault(
@@ -209,10 +197,7 @@ def _loop_fault(
 ) -> str:
     """What is wrong with the history `got`, or nothing."""
     path = locate(times, forward, start, step, tolerance=0)
-
-    def near(a: Any, b: Any) -> bool:
-        return bool(np.allclose(a, b, rtol=0, atol=1e-6))
-
+    near = partial(np.allclose, rtol=0, atol=1e-6)
     if got.ndim != 2 or got.shape[1] != len(start) or not len(got):
         return f"you return shape {got.shape}. Return every estimate, one a row: the history."
     if len(got) > 1 and near(got, got[0]) and not near(got[0], start):

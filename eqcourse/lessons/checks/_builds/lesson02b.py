@@ -38,10 +38,7 @@ def _weighted_step(function: Function) -> Verdict:
             lambda G, r, sigma: least_squares_step(G / sigma[:, None], r / sigma[:, None]),
             "r has one number for each pick, as sigma has, so it needs no [:, None].",
         ),
-        (
-            lambda G, r, sigma: np.linalg.lstsq(G / sigma, r / sigma)[0],
-            _ROWS,
-        ),
+        (lambda G, r, sigma: np.linalg.lstsq(G / sigma, r / sigma)[0], _ROWS),
     ]
     return compare(
         function,
@@ -87,10 +84,6 @@ def _row_from_angles(function: Function) -> Verdict:
             "The fourth entry is 1, whatever the speed.",
         ),
     ]
-    return compare(
-        function,
-        row,
-        [(90.0, 150.0, 5.0), (200.0, 115.0, 3.5), (290.0, 60.0, 6.0)],
-        lambda a, i, v: f"azimuth {a:g}°, take-off angle {i:g}° and {v:g} km/s",
-        slips,
-    )
+    cases = [(90.0, 150.0, 5.0), (200.0, 115.0, 3.5), (290.0, 60.0, 6.0)]
+    words = "azimuth {:g}°, take-off angle {:g}° and {:g} km/s"
+    return compare(function, row, cases, words, slips)

@@ -58,6 +58,10 @@ def _first(s: FloatArray, keep: int) -> FloatArray:
     },
 )
 def _singular_step(function: Function) -> Verdict:
+    def without_transposing(G: FloatArray, r: FloatArray) -> FloatArray:
+        U, s, Vt = np.linalg.svd(G)
+        return Vt.T @ ((U @ r)[: len(s)] / s)
+
     slips: list[tuple[Function, str]] = [
         (lambda G, r: _step(G, r, lambda s: s), "G multiplies by s. To undo that, divide by s."),
         (lambda G, r: _step(G, r, np.ones_like), "Divide each amount by its singular value."),
@@ -72,16 +76,11 @@ def _singular_step(function: Function) -> Verdict:
             "Divide by s before you multiply by Vt.T: each s belongs to one model vector.",
         ),
         (
-            _without_transposing,
+            without_transposing,
             "The data vectors are the columns of U, so their dot products with r are U.T @ r.",
         ),
     ]
     return compare(function, singular_step, [_PAPER, _SQUARE, _TALL, _NARROW], _problem, slips)
-
-
-def _without_transposing(G: FloatArray, r: FloatArray) -> FloatArray:
-    U, s, Vt = np.linalg.svd(G)
-    return Vt.T @ ((U @ r)[: len(s)] / s)
 
 
 @build(
@@ -227,13 +226,8 @@ def _prior_rows(function: Function) -> Verdict:
         ),
         (lambda *case: prior_rows(*case)[::-1], "Return the predictions first, and then G."),
     ]
-    return compare(
-        function,
-        prior_rows,
-        cases,
-        lambda t, G, m, e: f"a G of shape {G.shape}, m = {m.tolist()} and ε = {e:g}",
-        slips,
-    )
+    words = "a G of shape {1.shape}, m = {2} and ε = {3:g}"
+    return compare(function, prior_rows, cases, words, slips)
 
 
 @build(

@@ -1,5 +1,6 @@
 """Lessons 04 and 04b: the sparse G, the operator, the joint loop, and the columns of delays."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,9 @@ from course_lib.solvers.joint import (
     sparse_g,
 )
 from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks._builds._searches import by_requirements, require, result
 from eqcourse.lessons.checks._memory import large_sparse, peak_bytes
-from eqcourse.lessons.checks.base import Function, Verdict, attempt, compare
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 _FULL_MATRIX_BYTES = 6_000_000  # the large cases take 8 MB or more as full matrices
 
@@ -148,10 +150,8 @@ def _normal_product(function: Function) -> Verdict:
         slips,
         praise="It never forms GᵀG.",
     )
-    if not verdict.passed:
-        return verdict
     G = large_sparse()
-    if peak_bytes(function, G, np.ones(G.shape[1]), 1.0) > _FULL_MATRIX_BYTES:
+    if verdict.passed and peak_bytes(function, G, np.ones(G.shape[1]), 1.0) > _FULL_MATRIX_BYTES:
         return Verdict(
             False,
             "Not yet. The numbers are right, but you build a large matrix on the way, such as GᵀG "
@@ -171,7 +171,8 @@ def _normal_product(function: Function) -> Verdict:
         ),
     },
 )
-def _locate_together(function: Function) -> Verdict:
+@by_requirements
+def _locate_together(function: Function) -> str:
     positions = np.array([[-20.0, -9, 0], [-6, 17, 0], [14, 15, 0], [20, -6, 0], [3, -2, 0]])
     speeds = np.array([6.0, 3.5, 6.0, 3.5, 6.0])
     truth = np.array([[4.0, 3, 10, 2], [-9, 5, 14, 0], [7, -8, 8, 1]])
@@ -197,20 +198,15 @@ def _locate_together(function: Function) -> Verdict:
         start = truth[:events] + [3, -4, 2, 0.5]
         right = locate_together(times, forward, start, step)
         given.clear()
-        got = attempt(function, (times, forward, start, step), f"{events} events")
-        if isinstance(got, Verdict):
-            return got
-        if fault := _loop_fault(np.asarray(got, dtype=float), right, given):
-            return Verdict(False, f"Not yet. For {events} events, {fault}")
-    return Verdict(True, "Correct. Each of its ten iterations moves all the events at once.")
+        got = result(function, (times, forward, start, step), f"{events} events")
+        fault = _loop_fault(got, right, given)
+        require(not fault, f"For {events} events, {fault}")
+    return "Each of its ten iterations moves all the events at once."
 
 
 def _loop_fault(got: FloatArray, right: FloatArray, given: list[Any]) -> str:
     """What is wrong with the history `got`, or with the matrices `given` to the step."""
-
-    def near(a: Any, b: Any) -> bool:
-        return bool(np.allclose(a, b, rtol=0, atol=1e-6))
-
+    near = partial(np.allclose, rtol=0, atol=1e-6)
     start, first = right[0], right[1] - right[0]
     if got.shape[1:] != start.shape or not len(got):
         return (

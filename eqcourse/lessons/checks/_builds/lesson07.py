@@ -8,34 +8,35 @@ from course_lib._arrays import FloatArray
 from course_lib.solvers.resampling import rerun_cloud
 from course_lib.uncertainty import ellipse_axes, ellipse_coverage, linear_covariance
 from eqcourse.lessons.checks._builds import build
+from eqcourse.lessons.checks._builds._searches import by_requirements, require, result
 from eqcourse.lessons.checks.base import Function, Verdict, attempt, compare
 
 _TIMES, _SIGMA = np.array([10.0, 12.0, 15.0]), np.array([0.1, 0.5, 0.2])
 
 
 @build("07", rerun_cloud)
-def _rerun_cloud(function: Function) -> Verdict:
+@by_requirements
+def _rerun_cloud(function: Function) -> str:
     def locator(times: FloatArray) -> FloatArray:  # its answer shows which times it was given
         return np.append(times, 1.0)
 
     clouds = []
     for draws, seed in (2000, 0), (7, 0), (7, 0), (7, 1):
         case = locator, _TIMES, _SIGMA, draws, np.random.default_rng(seed)
-        got = attempt(function, case, f"three picks and {draws} draws")
-        if isinstance(got, Verdict):
-            return got
-        clouds.append(np.asarray(got, dtype=float))
-        if clouds[-1].shape != (draws, 4):
-            return Verdict(
-                False,
-                f"Not yet. For {draws} draws you return shape {clouds[-1].shape}. Return one row "
-                "for each draw: the answer of `locator`, given the noisy times.",
-            )
-    fault = _noise_fault((clouds[0][:, :3] - _TIMES) / _SIGMA)
-    _, once, again, other = clouds
-    if not fault and (not np.array_equal(once, again) or np.array_equal(once, other)):
-        fault = "Draw from the `rng` that you are given, so that a run can be repeated."
-    return Verdict(not fault, f"Not yet. {fault}" if fault else "Correct.")
+        clouds.append(result(function, case, f"three picks and {draws} draws"))
+        require(
+            clouds[-1].shape == (draws, 4),
+            f"For {draws} draws you return shape {clouds[-1].shape}. Return one row for each "
+            "draw: the answer of `locator`, given the noisy times.",
+        )
+    many, once, again, other = clouds
+    fault = _noise_fault((many[:, :3] - _TIMES) / _SIGMA)
+    require(not fault, fault)
+    require(
+        np.array_equal(once, again) and not np.array_equal(once, other),
+        "Draw from the `rng` that you are given, so that a run can be repeated.",
+    )
+    return ""
 
 
 def _noise_fault(errors: FloatArray) -> str:

@@ -5,7 +5,8 @@ import numpy as np
 from course_lib._arrays import FloatArray
 from course_lib.solvers.posterior import bayes_on_grid, metropolis
 from eqcourse.lessons.checks._builds import build
-from eqcourse.lessons.checks.base import Function, Verdict, attempt, compare
+from eqcourse.lessons.checks._builds._searches import by_requirements, require, result
+from eqcourse.lessons.checks.base import Function, Verdict, compare
 
 _STEPS, _STRIDE, _START = 8000, 1.7, np.array([4.0, -3.0])
 _GREEDY = "The walker climbs to the peak and stays. Accept some worse moves too."
@@ -60,7 +61,8 @@ def _bayes_on_grid(function: Function) -> Verdict:
 
 
 @build("07b", metropolis)
-def _metropolis(function: Function) -> Verdict:
+@by_requirements
+def _metropolis(function: Function) -> str:
     def bell(place: FloatArray) -> float:  # x has the mean 1 and y the mean −2; both σ are 1
         return 10 + (place[0] - 1) ** 2 + (place[1] + 2) ** 2
 
@@ -74,19 +76,17 @@ def _metropolis(function: Function) -> Verdict:
     }
     chains = []
     for described, case in trials.items():
-        got = attempt(function, (*case, np.random.default_rng(0)), described)
-        if isinstance(got, Verdict):
-            return got
-        chain, (_, start, _, steps) = np.asarray(got, dtype=float), case
-        if chain.shape not in [(steps, len(start)), (steps + 1, len(start))]:
-            return Verdict(
-                False,
-                f"Not yet. For {steps} steps you return shape {chain.shape}. Record the place "
-                "after every step, whether or not you moved.",
-            )
+        _, start, _, steps = case
+        chain = result(function, (*case, np.random.default_rng(0)), described)
+        require(
+            chain.shape in [(steps, len(start)), (steps + 1, len(start))],
+            f"For {steps} steps you return shape {chain.shape}. Record the place after every "
+            "step, whether or not you moved.",
+        )
         chains.append(chain)
     fault = _walk_fault(*chains)
-    return Verdict(not fault, f"Not yet. {fault}" if fault else "Correct. It samples a bell.")
+    require(not fault, fault)
+    return "It samples a bell."
 
 
 def _walk_fault(bell: FloatArray, level: FloatArray, walled: FloatArray) -> str:

@@ -1,6 +1,5 @@
 """Lesson 08: STA/LTA, a trigger, and the split that turns a trigger into a pick."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ def _record(seed: int, quiet: int, loud: int, size: float) -> FloatArray:
     return noise * np.repeat([1, size], [quiet, loud])
 
 
-def _ratio_of(average: Callable[[FloatArray], Any], gap: bool = False) -> Function:
+def _ratio_of(average: Function, gap: bool = False) -> Function:
     """STA/LTA with another `average`, or with a long window that ends where the short begins."""
 
     def slip(a: FloatArray, n_short: int, n_long: int) -> FloatArray:
@@ -102,16 +101,11 @@ def _trigger_samples(function: Function) -> Verdict:
         ),
         (lambda *case: trigger_samples(*case) + 1, "Each is one too high. Samples count from 0."),
     ]
-    return compare(
-        function,
-        trigger_samples,
-        cases,
-        lambda ratio, on, off: f"ratios {ratio.tolist()}, on = {on:g} and off = {off:g}",
-        slips,
-    )
+    words = "ratios {}, on = {:g} and off = {:g}"
+    return compare(function, trigger_samples, cases, words, slips)
 
 
-def _split_by(score: Callable[[FloatArray, FloatArray], Any], edge: int = 5) -> Function:
+def _split_by(score: Function, edge: int = 5) -> Function:
     """The split with the least `score(first part, second part)`."""
     return lambda a: min(range(edge, len(a) - edge + 1), key=lambda k: score(a[:k], a[k:]))
 

@@ -86,9 +86,7 @@ def _row(function: Function) -> Verdict:
     below, (Gj, Gk) = np.array([0, 0, 0.2, 1]), np.random.default_rng(0).normal(0, 0.1, (2, 3))
     slanting = np.append(Gj, 1), np.append(Gk, 1)
     cases = [(below, below, 0, 1, 3), (*slanting, 1, 2, 3), (*slanting, 3, 0, 4)]
-    return compare(
-        function, right, cases, lambda *c: "events {} and {} of {}".format(*c[2:]), slips
-    )
+    return compare(function, right, cases, "events {2} and {3} of {4}", slips)
 
 
 @build(

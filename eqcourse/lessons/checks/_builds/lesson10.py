@@ -26,6 +26,7 @@ def _distance_azimuth(function: Function) -> Verdict:
         return 180 - (180 - azimuth) % 360
 
     radians = "NumPy's angles are in radians. Turn both into degrees with np.degrees."
+    undo = "Undo the cosine, with np.arccos."
     swapped = "The azimuth counts from north, so east comes first: np.arctan2(east, north)."
     slips: list[tuple[Function, str]] = [
         (changed(lambda d, a: (np.radians(d), a)), radians),
@@ -44,27 +45,14 @@ def _distance_azimuth(function: Function) -> Verdict:
             changed(lambda d, a: (d, np.where(abs(a - 180) < 89.9, (a + 180) % 360, a))),
             "np.arctan cannot tell south from north. Use np.arctan2(east, north).",
         ),
-        (
-            changed(lambda d, a: (np.degrees(np.cos(np.cos(np.radians(d)))), a)),
-            "Undo the cosine, with np.arccos.",
-        ),
+        (changed(lambda d, a: (np.degrees(np.cos(np.cos(np.radians(d)))), a)), undo),
         (changed(lambda d, a: (a, d)), "Return the distance first, and then the azimuth."),
         (changed(lambda d, a: (90 - d, a)), "`up` is the cosine of the distance: use np.arccos."),
-        (
-            changed(lambda d, a: (np.degrees(np.cos(np.radians(d))), a)),
-            "Undo the cosine, with np.arccos.",
-        ),
+        (changed(lambda d, a: (np.degrees(np.cos(np.radians(d))), a)), undo),
     ]
-    return compare(
-        function,
-        distance_azimuth,
-        cases,
-        lambda source, stations: (
-            f"a source at {source.tolist()} and stations at {stations.tolist()}"
-        ),
-        slips,
-        praise="It works anywhere on the globe.",
-    )
+    words = "a source at {} and stations at {}"
+    praise = "It works anywhere on the globe."
+    return compare(function, distance_azimuth, cases, words, slips, praise=praise)
 
 
 @build(
@@ -149,13 +137,8 @@ def _sphere_derivatives(function: Function) -> Verdict:
         (lambda lat, az, p: sphere_derivatives(np.degrees(lat), az, p), radians),
         (lambda lat, az, p: sphere_derivatives(lat, np.degrees(az), p), radians),
     ]
-    return compare(
-        function,
-        sphere_derivatives,
-        cases,
-        lambda lat, az, p: f"latitude {lat:g}°, azimuths {az.tolist()} and slownesses {p.tolist()}",
-        slips,
-    )
+    words = "latitude {:g}°, azimuths {} and slownesses {}"
+    return compare(function, sphere_derivatives, cases, words, slips)
 
 
 @build(
