@@ -18,8 +18,10 @@ def quantities() -> dict[str, Quantity]:
         return data["time_s"] - predict(m, positions, speeds)
 
     squares = least_squares(residuals, [0, 0, 10, 10]).x
-    # Beyond a millisecond, this loss grows as |r|.
-    best = least_squares(residuals, squares, loss="soft_l1", f_scale=0.001).x
+    # Beyond `scale`, this loss grows as |r|. Least squares ends at the surface, so is no start.
+    best = np.array([0, 0, 10, 10])
+    for scale in 0.1, 0.001:
+        best = least_squares(residuals, best, loss="soft_l1", f_scale=scale).x
     again = "Is t₀ a gene, with wide enough bounds? Do longer runs with other seeds agree?"
     squared = "That is the least-squares answer. Add up np.abs of the residuals, not their squares."
     found = {
