@@ -1,7 +1,6 @@
 """Make a zip that is all a class needs: lessons, homework sheets and the library, no solutions."""
 
 import argparse
-import io
 import warnings
 import zipfile
 from datetime import UTC, datetime
@@ -10,12 +9,11 @@ from pathlib import Path
 from course_lib.errors import CourseWarning, InputError
 from eqcourse._bundles import BUNDLES
 from eqcourse._material import MATERIAL
-from eqcourse._whole_file import write_whole
+from eqcourse._whole_file import write_whole, zipped
 from eqcourse.teach import _handout
 from eqcourse.teach._colab import for_colab
 from eqcourse.teach._copies import is_for_students
 from eqcourse.teach._lessons import find_lesson, lessons_here
-from eqcourse.teach._sheets import SHEETS, grading_folder
 
 _MARK = b"Made by eqcourse bundle"
 _README = """\
@@ -62,18 +60,14 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{out} exists, and is not a bundle. Choose another name.")
     if arguments.colab is not None and not arguments.colab.strip():
         raise InputError("--colab is empty. Give the address of the course's wheel, or a git URL.")
-    grading = grading_folder(arguments.homework)
+    grading = _handout.grading_folder(arguments.homework)
     files = _handout.files(arguments.lessons, arguments.sheets)
     packed = for_colab(files, arguments.colab) if arguments.colab else _for_run(files, out.stem)
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.comment = _MARK
-        for name, content in packed.items():
-            archive.writestr(f"earthquake-course/{name}", content)
-    write_whole(out, stream.getvalue())
+    packed = {f"earthquake-course/{name}": content for name, content in packed.items()}
+    write_whole(out, zipped(packed, _MARK))
 
     lessons = set(map(find_lesson, arguments.lessons or lessons_here()))
-    sheets = [Path(name).stem for name in files if name.startswith(SHEETS)]
+    sheets = [Path(name).stem for name in files if name.startswith(_handout.SHEETS)]
     print(f"{out}: {len(lessons)} lessons from {min(lessons).parent}, and {len(sheets)} sheets")
     if sheets:
         print(f"Sheets from {grading or 'the course'}: {', '.join(sheets)}")

@@ -13,10 +13,11 @@ from importlib import import_module
 from course_lib.errors import CourseWarning, InputError
 from eqcourse import commands
 
+_TEACH = "the teacher's tools. Run `python run.py setup`, or install the course's extra, [teach]."
 _OPTIONAL = {
     "obspy": "ObsPy, which the lessons do without. Try `python -m pip install obspy`. If it has "
     "no version yet for this Python, install the course afresh with Python 3.14 or earlier.",
-} | dict.fromkeys(["nbgrader", "filelock"], "the teacher's tools. Run `python run.py setup`.")
+} | dict.fromkeys(["nbgrader", "filelock", "latex2mathml"], _TEACH)
 # Jupyter's options that take a value: every --Class.setting, and these short names.
 _TAKES_VALUE = re.compile(
     r"--(\w+\.[\w.]+|ip|browser|config|log-level|port-retries|sock|sock-mode|transport|keyfile"

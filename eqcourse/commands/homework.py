@@ -5,7 +5,7 @@ import os
 import warnings
 from pathlib import Path
 
-from course_lib.errors import CourseWarning, InputError
+from course_lib.errors import CourseWarning
 from eqcourse._material import MATERIAL
 
 
@@ -62,18 +62,12 @@ def _path(text: str) -> Path:
 def run(arguments: argparse.Namespace) -> int:
     """The exit code is 1 if some work was left out, could not be graded, or was held back."""
     action = {"init": _init, "collect": _collect, "grade": _grade, "return": _return}
-    try:
-        if arguments.action in ("grade", "return"):
-            from eqcourse.teach.homework._register import locked
+    if arguments.action in ("grade", "return"):
+        from eqcourse.teach.homework._register import locked
 
-            with locked(arguments.course):
-                return action[arguments.action](arguments)
-        return action[arguments.action](arguments)
-    except ModuleNotFoundError as error:
-        raise InputError(
-            f"This needs {error.name}. Run `python run.py setup` in the repository, or install "
-            "the course with its extra, [teach]."
-        ) from None
+        with locked(arguments.course):
+            return action[arguments.action](arguments)
+    return action[arguments.action](arguments)
 
 
 def _init(arguments: argparse.Namespace) -> int:

@@ -8,8 +8,8 @@ import re
 from typing import Any
 
 from eqcourse.teach._colab_cell import install_course, put_files, work_in_drive
+from eqcourse.teach._handout import SHEETS
 from eqcourse.teach._links import links, rewrite_links
-from eqcourse.teach._sheets import SHEETS
 
 _MARK = "eqcourse-colab"  # in the metadata of each cell that is added
 _RUN_FIRST = (

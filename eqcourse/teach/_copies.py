@@ -15,7 +15,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 
 from eqcourse._bundles import RECORD, bundles
-from eqcourse._whole_file import write_whole
+from eqcourse._whole_file import write_new
 from eqcourse.lessons.datasets import earthquake
 from eqcourse.teach._links import rewrite_links
 
@@ -42,7 +42,6 @@ class Changes:
 def update(folder: Path, files: dict[str, bytes], restore: bool = False) -> Changes:
     """Bring `folder` up to date with `files`. With `restore`, bring back deleted files too."""
     record, changes = _read_record(folder), Changes()
-    folder.mkdir(parents=True, exist_ok=True)
     # Saved first, so that an interrupted first copy is not mistaken for a student's deletions.
     _save_record(folder, record)
     try:
@@ -144,13 +143,13 @@ def _update_file(
             changes.newest[name] = given[-1][0] if exists(given[-1][0]) else present[-1]
             return
 
+    names = spare_names(name, "new_edition")
     target = next(
-        n for n in _names(name) if not exists(n) or untouched(n) or fingerprint(folder / n) == new
+        n for n in names if not exists(n) or untouched(n) or fingerprint(folder / n) == new
     )
     outdated = [n for n in present if untouched(n) and fingerprint(folder / n) != new]
     if not exists(target) or target in outdated:
-        (folder / target).parent.mkdir(parents=True, exist_ok=True)
-        write_whole(folder / target, content)
+        write_new(folder / target, content)
         if kept := [n for n in present if n not in outdated and fingerprint(folder / n) != new]:
             changes.beside[kept[-1]] = target
         else:
@@ -166,12 +165,13 @@ def _slot(name: str) -> str:
     return re.sub(r"(/\d\d[a-z]?)_[^/]*\.ipynb$", r"\1", name)
 
 
-def _names(name: str) -> Iterator[str]:
+def spare_names(name: str, label: str, own_first: bool = True) -> Iterator[str]:
     """Where a new copy may go. Each keeps the lesson's number, by which later lessons find it."""
     path = PurePosixPath(name)
-    yield name
-    yield str(path.with_stem(f"{path.stem}_new_edition"))
-    yield from (str(path.with_stem(f"{path.stem}_new_edition_{n}")) for n in count(2))
+    if own_first:
+        yield name
+    yield str(path.with_stem(f"{path.stem}_{label}"))
+    yield from (str(path.with_stem(f"{path.stem}_{label}_{n}")) for n in count(2))
 
 
 def _read_record(folder: Path) -> dict[str, Given]:
@@ -198,4 +198,4 @@ def _save_record(folder: Path, record: dict[str, Given]) -> None:
     content = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
     path = folder / RECORD
     if not path.exists() or path.read_bytes() != content:
-        write_whole(path, content)
+        write_new(path, content)

@@ -7,12 +7,12 @@ let `git pull` through, or on one side of a conflict that the pull left behind.
 import hashlib
 import subprocess
 from collections.abc import Iterator
-from itertools import count
 from pathlib import Path, PurePosixPath
 
+from eqcourse._bundles import RECORD
 from eqcourse._material import holds_solutions
-from eqcourse._whole_file import write_whole
-from eqcourse.teach._copies import RECORD, digest, fingerprint, is_for_students, student_files
+from eqcourse._whole_file import write_new
+from eqcourse.teach._copies import digest, fingerprint, is_for_students, spare_names, student_files
 
 _CARRIED = ".carried-over"  # lists what has been copied, so that each thing is copied once
 _NOT_WORK = (
@@ -34,11 +34,13 @@ def carry_over(clone: Path, folder: Path) -> dict[str, str]:
     for name, content in _work(clone):
         key = hashlib.sha256(f"{name}\n{digest(name, content)}".encode()).hexdigest()[:20]
         if key not in done and fingerprint(folder / name) != digest(name, content):
-            target = next(n for n in _names(name, clone) if not (folder / n).exists())
-            (folder / target).parent.mkdir(parents=True, exist_ok=True)
-            write_whole(folder / target, content)
+            # A file of the student's own keeps its name. Their copy of one of ours goes beside it.
+            is_theirs = not _git(clone, "ls-tree", "HEAD", "--", name)
+            names = spare_names(name, "my_earlier_work", own_first=is_theirs)
+            target = next(n for n in names if not (folder / n).exists())
+            write_new(folder / target, content)
             done.add(key)
-            write_whole(record, "\n".join(sorted(done)).encode())
+            write_new(record, "\n".join(sorted(done)).encode())
             carried[target] = name
     return carried
 
@@ -85,15 +87,6 @@ def _changes(clone: Path) -> Iterator[tuple[str, bytes, list[bytes]]]:
             yield name, show(stash, name), [show(f"{stash}^", name)]
         for name in _listed(clone, "ls-tree", "-r", "--name-only", f"{stash}^3"):  # untracked ones
             yield name, show(f"{stash}^3", name), []
-
-
-def _names(name: str, clone: Path) -> Iterator[str]:
-    """A file of the student's own keeps its name. Their copy of one of ours goes beside it."""
-    path = PurePosixPath(name)
-    if not _git(clone, "ls-tree", "HEAD", "--", name):
-        yield name
-    yield str(path.with_stem(f"{path.stem}_my_earlier_work"))
-    yield from (str(path.with_stem(f"{path.stem}_my_earlier_work_{n}")) for n in count(2))
 
 
 def _untracked(clone: Path) -> list[str]:

@@ -2,15 +2,14 @@
 
 import base64
 import hashlib
-import io
 import tomllib
-import zipfile
 from pathlib import Path
 from typing import Any
 
 import course_lib
 import eqcourse
 from eqcourse._material import MATERIAL
+from eqcourse._whole_file import zipped
 
 _TAG = "py3-none-any"
 _CODE = ".py", ".typed", ".js", ".css", ".json", ".svg", ".html"
@@ -27,12 +26,8 @@ def wheel() -> tuple[str, bytes]:
     files = _library() | {info + name: text.encode() for name, text in _metadata(project).items()}
     lines = [f"{name},sha256={_hash(content)},{len(content)}\n" for name, content in files.items()]
     files[f"{info}RECORD"] = "".join([*lines, f"{info}RECORD,,\n"]).encode()
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:
-        for name, content in files.items():
-            # With no date, the same library gives the same bytes, and is not installed again.
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-    return f"{stem}-{_TAG}.whl", stream.getvalue()
+    # With no date, the same library gives the same bytes, and is not installed again.
+    return f"{stem}-{_TAG}.whl", zipped(files, dated=False)
 
 
 def _library() -> dict[str, bytes]:

@@ -14,8 +14,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from eqcourse.commands.cli import main
-from eqcourse.teach.homework._handout import handed_out
-from eqcourse.teach.homework._nbgrader import gradebook
+from eqcourse.teach.homework._nbgrader import gradebook, handed_out
 from eqcourse.teach.homework._notebooks import named_cells
 
 HOMEWORK = Path(__file__).resolve().parents[2] / "notebooks" / "homework"

@@ -5,8 +5,7 @@ import pytest
 
 from course_lib.errors import CourseWarning
 from eqcourse.commands.cli import main
-from eqcourse.teach.homework._handout import handed_out
-from eqcourse.teach.homework._nbgrader import gradebook
+from eqcourse.teach.homework._nbgrader import gradebook, handed_out
 
 
 def test_a_changed_sheet_is_handed_out_blank_and_its_tests_are_recorded(tmp_path):

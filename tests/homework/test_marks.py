@@ -9,7 +9,7 @@ import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from eqcourse.teach.homework._handout import handed_out
+from eqcourse.teach.homework._nbgrader import handed_out
 from eqcourse.teach.homework._notebooks import as_typed, named_cells
 from eqcourse.teach.homework._register import locked
 

@@ -5,8 +5,6 @@ A file `earthquake.toml` in the course's folder chooses another. See `docs/own_e
 
 import json
 import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -56,19 +54,19 @@ def chosen() -> Earthquake:
     """The earthquake that an `earthquake.toml` here or in the folder above names, or `default`."""
     for path in Path(SETTING), Path("..", SETTING):
         if path.is_file():
-            with _opened(path) as setting:
-                return _read(setting, path.parent)
+            return _load(path)[0]
     return default()
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[dict[str, Any]]:
-    """The setting at `path`. Whatever is wrong with it becomes an error that names the file."""
+def _load(path: Path) -> tuple[Earthquake, list[str]]:
+    """The earthquake that `path` sets, and its files' names. Every error names the setting."""
     try:
         setting = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         if unknown := setting.keys() - _KEYS:
             raise InputError(f'"{min(unknown)}" is not one of {", ".join(_KEYS)}.')
-        yield setting
+        keys = ["picks", "stations"] if "stations" in setting else ["picks"]
+        names = [_entry(setting, key, str, f'{key} = "{key}.csv"') for key in keys]
+        return _read(setting, [path.parent / name for name in names]), names
     except KeyError as missing:
         raise InputError(f"{path} does not give {missing.args[0]}.") from None
     except (ValueError, OSError) as error:
@@ -85,15 +83,10 @@ def _number(table: dict[str, Any], key: str) -> float:
     return float(finite(key, _entry(table, key, int | float, f"{key} = 5.9")))
 
 
-def _file_names(setting: dict[str, Any]) -> list[str]:
-    keys = ["picks", "stations"] if "stations" in setting else ["picks"]
-    return [_entry(setting, key, str, f'{key} = "{key}.csv"') for key in keys]
-
-
-def _read(setting: dict[str, Any], folder: Path) -> Earthquake:
+def _read(setting: dict[str, Any], files: list[Path]) -> Earthquake:
     from eqcourse.locator.files import read_picks  # only a teacher's files need the readers
 
-    picks = _first_arrivals(read_picks(*(folder / name for name in _file_names(setting))))
+    picks = _first_arrivals(read_picks(*files))
     vp, vs = _number(setting, "vp"), _number(setting, "vs")
     HalfSpace(vp, vs)  # which refuses impossible speeds
     published, towns, projection = None, {}, picks.stations.projection
@@ -112,10 +105,8 @@ def _read(setting: dict[str, Any], folder: Path) -> Earthquake:
         published = np.array([east, north, _number(answer, "depth_km"), seconds])
     if projection and "towns" in setting:
         for name, place in _entry(setting, "towns", dict, "[towns], above its own lines").items():
-            if (
-                not isinstance(place, list)
-                or [type(x) in (int, float) for x in place] != [True] * 2
-            ):
+            is_pair = isinstance(place, list) and len(place) == 2
+            if not is_pair or any(type(x) not in (int, float) for x in place):
                 raise InputError(f"Under [towns], write {name} = [latitude, longitude].")
             projection.to_km(*place)  # which refuses a place that is not on the Earth
             towns[name] = place[0], place[1]
@@ -136,12 +127,10 @@ def _first_arrivals(picks: Picks) -> Picks:
 
 def _files(path: Path) -> dict[str, bytes]:
     """The setting at `path`, once it has been read, and its files, by their paths from its own."""
-    with _opened(path) as setting:
-        _read(setting, path.parent)
-        names = [Path(name) for name in [SETTING, *_file_names(setting)]]
-        if outside := [name for name in names if name.anchor or ".." in name.parts]:
-            raise InputError(f"{outside[0]} cannot go with it. Name a file inside its folder.")
-        return {name.as_posix(): (path.parent / name).read_bytes() for name in names}
+    names = [Path(name) for name in [SETTING, *_load(path)[1]]]
+    if outside := [name for name in names if name.anchor or ".." in name.parts]:
+        raise InputError(f"{path}: {outside[0]} cannot go with it. Name a file inside its folder.")
+    return {name.as_posix(): (path.parent / name).read_bytes() for name in names}
 
 
 def _setting(agency: str, name: str, picks: Picks, origin: FloatArray | None) -> str:

@@ -1,6 +1,5 @@
 """What goes into the book, and in what order. Every file keeps its path within the course."""
 
-import re
 from collections.abc import Iterable, Sequence
 from contextlib import chdir
 from importlib.metadata import distribution
@@ -23,11 +22,6 @@ def lessons(wanted: Sequence[str] | None) -> list[str]:
     if strays := [path for path in paths if path.parent != MATERIAL / "notebooks"]:
         raise InputError(f"{strays[0]} is not one of the lessons in {MATERIAL / 'notebooks'}.")
     return [f"notebooks/{path.name}" for path in sorted(paths, key=number)]
-
-
-def is_optional(name: str) -> bool:
-    """Whether this is a lettered lesson, such as 02b."""
-    return re.match(r"notebooks/\d\d[a-z]_", name) is not None
 
 
 def files(chosen: list[str]) -> dict[str, bytes]:

@@ -16,7 +16,6 @@ from nbformat.v4 import new_markdown_cell, new_output
 from PIL import Image
 
 from course_lib.errors import CourseWarning
-from eqcourse.teach._book.contents import is_optional
 from eqcourse.teach._book.frames import Film
 from eqcourse.teach._book.prose import adapted
 from eqcourse.teach._lessons import read_notebook
@@ -57,7 +56,7 @@ class Page:
                     cell.metadata.tags = [*tags, "hide-input"]
 
         opening = notebook.cells[0]
-        if is_optional(self.name):
+        if re.match(r"notebooks/\d\d[a-z]_", self.name):  # a lettered lesson, such as 02b
             opening.source = re.sub(r"\A# .*", r"\g<0> (optional)", opening.source)
         notebook.cells.insert(1, new_markdown_cell(self._download(content)))
         notebook.metadata.pop("widgets", None)
@@ -79,20 +78,17 @@ class Page:
 
     def _picture(self, png: str, metadata: Any) -> str:
         content = base64.b64decode(png)
-        address = self._keep(content, "png")
         size, alt = Image.open(io.BytesIO(content)).size, metadata.get("image/png", {}).get("alt")
-        # The link lets a phone show it at full size.
-        return f'<a class="eq-figure" href="{address}">{_img(address, alt or "A figure", size)}</a>'
+        return _figure(self._keep(content, "png"), alt or "A figure", size)
 
     def _explorer(self, films: list[Film]) -> str:
         main = films[0]
         shown = main.frames[main.first]
-        address = self._keep(shown.picture, "webp")
+        figure = _figure(self._keep(shown.picture, "webp"), main.alt, main.size)
         return (
             '<div class="eq-film"><p class="eq-note">Here the controls work one at a time. To '
             f"combine them, drag on the picture or draw new noise, {self._how_to_run()}.</p>"
-            f'<a class="eq-figure" href="{address}">{_img(address, main.alt, main.size)}</a>'
-            f"{''.join(map(self._control, films))}"
+            f"{figure}{''.join(map(self._control, films))}"
             f'<p class="eq-readout" role="status">{escape(shown.readout)}</p></div>'
         )
 
@@ -141,11 +137,11 @@ class Page:
         return posixpath.relpath(name, posixpath.dirname(self.name))
 
 
-def _img(address: str, alt: str, size: tuple[int, int]) -> str:
-    width, height = size
+def _figure(address: str, alt: str, size: tuple[int, int]) -> str:
+    """A picture inside a link, which lets a phone show it at full size."""
     return (
-        f'<img src="{address}" alt="{escape(alt)}" width="{width}" height="{height}" '
-        'loading="lazy">'
+        f'<a class="eq-figure" href="{address}"><img src="{address}" alt="{escape(alt)}" '
+        f'width="{size[0]}" height="{size[1]}" loading="lazy"></a>'
     )
 
 

@@ -19,6 +19,7 @@ from traitlets import Integer, Unicode
 from eqcourse.teach.homework._notebooks import cell_name, named_cells, read
 
 Resources = dict[str, Any]
+Processed = tuple[NotebookNode, Resources]  # what each of nbgrader's steps returns
 STOPPED = {"CellTimeoutError": "ran out of time", "DeadKernelError": "killed the kernel"}
 _STRIKES = 2  # kernels that a cell must lose before it is blamed, and not the machine
 
@@ -45,7 +46,7 @@ class RunTasks(Execute):
     iopub_timeout = Integer(15).tag(config=True)
     shutdown_kernel = Unicode("immediate").tag(config=True)
 
-    def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
+    def preprocess(self, nb: NotebookNode, resources: Resources) -> Processed:
         about, course = resources["nbgrader"], self.parent.parent.coursedir
         folder = course.format_path(course.source_directory, ".", about["assignment"])
         source = Path(folder, about["notebook"] + ".ipynb")
@@ -80,9 +81,7 @@ class RunTasks(Execute):
             if cell_name(cell) and STOPPED.keys() & _errors(cell).keys():
                 raise RuntimeError(f"cell {cell_name(cell)} was stopped. Is the machine too busy?")
 
-    def preprocess_cell(
-        self, cell: NotebookNode, resources: Resources, index: int
-    ) -> tuple[NotebookNode, Resources]:
+    def preprocess_cell(self, cell: NotebookNode, resources: Resources, index: int) -> Processed:
         self._running = index
         if self._strikes[index] < _STRIKES:
             super().preprocess_cell(cell, resources, index)

@@ -14,6 +14,7 @@ _EQUATION = re.compile(
     r"|(?<!\\)\$(?P<inline>.+?)(?<!\\)\$",
     flags=re.DOTALL,
 )
+_EQUATION_OR_MARKUP = re.compile(f"{_EQUATION.pattern}|[<>&]", flags=re.DOTALL)
 _STYLE = """img { max-width: 100%; height: auto } .anchor-link { display: none }
 .output_area pre { white-space: pre-wrap }"""
 _NOTHING_FROM_OUTSIDE = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -30,7 +31,9 @@ def offline_page(page: str, headline: str, titles: dict[str, str]) -> bytes:
     for prose in soup.select(".text_cell_render, .panel-footer"):
         for text in list(prose.find_all(string=_EQUATION)):
             if type(text) is NavigableString and not text.find_parent(["code", "pre", "math"]):
-                text.replace_with(BeautifulSoup(_with_mathml(text), "html.parser"))
+                text.replace_with(
+                    BeautifulSoup(_EQUATION_OR_MARKUP.sub(_as_html, text), "html.parser")
+                )
     policy = {"http-equiv": "Content-Security-Policy", "content": _NOTHING_FROM_OUTSIDE}
     soup.select("head")[0].insert(0, soup.new_tag("meta", attrs=policy))
     style = soup.new_tag("style")
@@ -56,18 +59,11 @@ def marked_notebook(notebook: NotebookNode, headline: str, titles: dict[str, str
     return str(nbformat.writes(notebook)).encode()
 
 
-def _with_mathml(text: str) -> str:
-    pieces, place = [], 0
-    for found in _EQUATION.finditer(text):
-        pieces += [html.escape(text[place : found.start()]), _mathml(found)]
-        place = found.end()
-    return "".join([*pieces, html.escape(text[place:])])
-
-
-def _mathml(found: re.Match[str]) -> str:
+def _as_html(found: re.Match[str]) -> str:
     from latex2mathml.converter import convert_to_element
 
-    latex = found["block"] or found["environment"] or found["inline"]
+    if not (latex := found["block"] or found["environment"] or found["inline"]):
+        return html.escape(found[0])
     latex = latex.replace("{aligned}", "{align*}")  # the same layout, by the name that it knows
     try:
         math = convert_to_element(latex, display="inline" if found["inline"] else "block")

@@ -2,8 +2,11 @@
 
 import logging
 import os
+import sys
 import sysconfig
 import warnings
+from collections.abc import Callable
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -16,33 +19,22 @@ from nbgrader.utils import rmtree
 from traitlets.config import Config, PyFileConfigLoader
 
 from course_lib.errors import InputError
+from eqcourse._whole_file import write_new
+from eqcourse.locator.files._decode import warn
 from eqcourse.teach.homework import grading
-from eqcourse.teach.homework._register import CONFIG, require_course, write_new
+from eqcourse.teach.homework._register import CONFIG, locked, require_course
 
 _DRAFTS = ".drafts"
 # What nbgrader says on the way, or our own steps say better.
 _NOISE = "Removing", "There was an error", "Please see", "Timeout", "Interrupt", "Kernel died while"
 
 
-class _Complaints(logging.Handler):
-    """Keeps the last line of each warning, which in a traceback is the cause."""
-
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self.lines: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        line = record.getMessage().strip().rpartition("\n")[2]
-        if not line.startswith(_NOISE):
-            self.lines.append(line)
-
-
 def convert(
     step: type[BaseConverter], course: Path, sheet: str, student: str = "*", **options: Any
 ) -> tuple[bool, list[str]]:
     """Run one step afresh. Returns whether it worked, and what it complained of."""
-    complaints, log = _Complaints(), logging.Logger("nbgrader")
-    log.addHandler(complaints)
+    heard, log = BufferingHandler(sys.maxsize), logging.Logger("nbgrader")
+    log.addHandler(heard)
     config = _config(course)
     folder = CourseDirectory(config=config, assignment_id=sheet, student_id=student)
     if step is GenerateAssignment:
@@ -53,8 +45,15 @@ def convert(
             warnings.filterwarnings("ignore", "Object of type <.*> not in session")
             step(coursedir=folder, config=config, log=log, force=True, **options).start()
     except NbGraderException:
-        return False, complaints.lines
-    return True, complaints.lines
+        return False, _complaints(heard.buffer)
+    return True, _complaints(heard.buffer)
+
+
+def _complaints(records: list[logging.LogRecord]) -> list[str]:
+    """The last line of each warning, which in a traceback is the cause."""
+    said = (record.getMessage() for record in records if record.levelno >= logging.WARNING)
+    lines = (message.strip().rpartition("\n")[2] for message in said)
+    return [line for line in lines if not line.startswith(_NOISE)]
 
 
 def release(course: Path, sheet: str) -> None:
@@ -68,6 +67,28 @@ def release(course: Path, sheet: str) -> None:
         rmtree(released)
     released.parent.mkdir(exist_ok=True)
     (course / _DRAFTS / sheet).rename(released)
+
+
+def handed_out(folder: Path, wanted: Callable[[str], bool] = lambda name: True) -> dict[str, bytes]:
+    """The blank sheets made from `folder`'s sources, by file name. Grading then uses their tests.
+
+    A sheet whose file name is not `wanted` is left out, and stays as it was last handed out.
+    """
+    sheets = {}
+    with locked(folder):
+        for source in sorted(folder.glob("source/*/*.ipynb")):
+            if not wanted(source.name):
+                continue
+            blank = folder / "release" / source.parent.name / source.name
+            before = blank.read_bytes() if blank.exists() else None
+            release(folder, source.parent.name)
+            sheets[source.name] = blank.read_bytes()
+            if before not in (None, sheets[source.name]):
+                warn(
+                    f"{source.name} has changed since it was last handed out. All work on it "
+                    "will be graded on the new edition."
+                )
+    return sheets
 
 
 def gradebook(course: Path) -> Gradebook:

@@ -15,7 +15,7 @@ from nbformat import NotebookNode
 
 from course_lib.errors import InputError
 from eqcourse._material import holds_solutions
-from eqcourse._whole_file import write_whole
+from eqcourse._whole_file import write_new
 from eqcourse.teach.homework import _notebooks
 from eqcourse.teach.homework._notebooks import as_typed
 from eqcourse.teach.homework._people import CANVAS, Person, find
@@ -222,12 +222,6 @@ def locked(course: Path) -> Iterator[None]:
         ) from None
     with held:
         yield
-
-
-def write_new(path: Path, content: bytes) -> None:
-    """Write a file whole, making its folder if need be."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    write_whole(path, content)
 
 
 def digest(content: bytes) -> str:

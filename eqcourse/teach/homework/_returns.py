@@ -1,7 +1,5 @@
 """Marks and feedback, in the form that the system from which the work came will import."""
 
-import io
-import zipfile
 from collections import defaultdict
 from itertools import product
 from pathlib import Path
@@ -11,11 +9,12 @@ from nbconvert import NotebookExporter
 from nbgrader.converters import GenerateFeedback
 
 from course_lib.errors import InputError
+from eqcourse._whole_file import write_new, zipped
 from eqcourse.locator.files._output.write import csv_text, text_cell
 from eqcourse.teach.homework import _feedback, _nbgrader, _notebooks
 from eqcourse.teach.homework._marks import Marks, read_marks
 from eqcourse.teach.homework._people import CANVAS, MOODLE
-from eqcourse.teach.homework._register import Register, write_new
+from eqcourse.teach.homework._register import Register
 
 MOODLE_ADVICE = (
     'In Moodle, set your language to English, and tick "Allow updating records that have been '
@@ -110,21 +109,20 @@ def _feedback_zip(register: Register, marks: dict[str, Marks], system: str) -> b
         page.unlink(missing_ok=True)  # or a failure would pass off the last run's as new
     titles = _notebooks.task_titles(register.released)
     _, complaints = _nbgrader.convert(GenerateFeedback, register.course, register.sheet, **options)
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for student, mark in marks.items():
-            entry, made = register.entries[student], pages[student]
-            if not made.exists():
-                raise InputError(f"nbgrader made no feedback for {student}: {' '.join(complaints)}")
-            headline = f"Your marks: {mark.score:g} / {mark.out_of:g}."
-            headline += " Handed in late." if entry.person.late else ""
-            headline += f" Answers not yet marked: {mark.to_mark}." if mark.to_mark else ""
-            if system == CANVAS:
-                content = _feedback.marked_notebook(_notebooks.read(made), headline, titles)
-            else:
-                content = _feedback.offline_page(made.read_text(encoding="utf-8"), headline, titles)
-            archive.writestr(_name_in_zip(register, student, system), content)
-    return stream.getvalue()
+    files = {}
+    for student, mark in marks.items():
+        entry, made = register.entries[student], pages[student]
+        if not made.exists():
+            raise InputError(f"nbgrader made no feedback for {student}: {' '.join(complaints)}")
+        headline = f"Your marks: {mark.score:g} / {mark.out_of:g}."
+        headline += " Handed in late." if entry.person.late else ""
+        headline += f" Answers not yet marked: {mark.to_mark}." if mark.to_mark else ""
+        if system == CANVAS:
+            content = _feedback.marked_notebook(_notebooks.read(made), headline, titles)
+        else:
+            content = _feedback.offline_page(made.read_text(encoding="utf-8"), headline, titles)
+        files[_name_in_zip(register, student, system)] = content
+    return zipped(files)
 
 
 def _name_in_zip(register: Register, student: str, system: str) -> str:

@@ -1,6 +1,5 @@
 """The teacher's nbgrader folder: setting it up, and filing submitted notebooks in it."""
 
-import warnings
 from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import replace
@@ -10,12 +9,14 @@ from typing import NamedTuple
 
 from nbformat import NotebookNode
 
-from course_lib.errors import CourseWarning, InputError
+from course_lib.errors import InputError
+from eqcourse._whole_file import write_new
+from eqcourse.locator.files._decode import warn
 from eqcourse.teach.homework import _inbox, _notebooks
 from eqcourse.teach.homework._inbox import Item
 from eqcourse.teach.homework._notebooks import cell_name
 from eqcourse.teach.homework._people import CANVAS, MOODLE, Person, find, read_class_list
-from eqcourse.teach.homework._register import CONFIG, Register, digest, locked, write_new
+from eqcourse.teach.homework._register import CONFIG, Register, digest, locked
 
 __all__ = ["cell_name", "collect", "set_up"]
 
@@ -37,7 +38,7 @@ def set_up(course: Path, homework: Path) -> list[Path]:
             "solutions: give --from the notebooks/homework folder of the repository."
         )
     if len(str(course.resolve())) > _LONGEST_FOLDER:
-        _warn(f"{course} is too deep for Windows, whose paths end at 260 characters.")
+        warn(f"{course} is too deep for Windows, whose paths end at 260 characters.")
     added = []
     for original in homework / CONFIG, *sources:
         copy = course / original.relative_to(homework)
@@ -45,7 +46,7 @@ def set_up(course: Path, homework: Path) -> list[Path]:
             write_new(copy, original.read_bytes())
             added.append(copy)
         elif copy.read_bytes() != original.read_bytes():
-            _warn(f"{copy} differs from ours, and is kept.")
+            warn(f"{copy} differs from ours, and is kept.")
     return added
 
 
@@ -90,10 +91,10 @@ def _collect(
                 left_out.append(str(error))
             register.save()
         for remark in register.remarks():
-            _warn(f"{sheet}: {remark}")
+            warn(f"{sheet}: {remark}")
         people = [register.entries[student].person for student in by_student]
         if any(person.system == MOODLE and person.late is None for person in people):
-            _warn("Moodle's zip holds drafts and late work too. Give its worksheet as --roster.")
+            warn("Moodle's zip holds drafts and late work too. Give its worksheet as --roster.")
     return added, left_out
 
 
@@ -120,7 +121,7 @@ def _sort(
     left_out = []
     for item, reason in refused:
         if ".ipynb" not in item.path.name and any(_comes_with(item, *s) for s in by_sheet.items()):
-            _warn(f"{item.path} came with a notebook, which is collected. It is not graded itself.")
+            warn(f"{item.path} came with a notebook, which is collected. It is not graded itself.")
         else:
             left_out.append(reason)
     return by_sheet, left_out
@@ -174,14 +175,14 @@ def _file(register: Register, student: str, works: list[_Work], list_is_new: boo
                 f"{register.sheet}, and nothing says which counts. Collect one in a folder alone."
             )
     for other in others:
-        _warn(f"{other.item.path} is passed over for the later {latest.item.path}.")
+        warn(f"{other.item.path} is passed over for the later {latest.item.path}.")
 
     entry, target = register.entries[student], register.notebook("submitted", student)
     known = [entry.digest, digest(target.read_bytes())] if target.exists() else []
     is_new = digest(latest.content) not in known
     if target.exists() and 0 < latest.item.version < entry.version:
         if is_new:
-            _warn(f"{latest.item.path} is passed over for a later version, collected before.")
+            warn(f"{latest.item.path} is passed over for a later version, collected before.")
         return []
     if is_new and target.exists():
         if latest.item.version <= entry.version:
@@ -190,7 +191,7 @@ def _file(register: Register, student: str, works: list[_Work], list_is_new: boo
                 "move that away, and collect again."
             )
         kept = _set_aside(register, student)
-        _warn(f"{register.label(student)} handed in again. The earlier work is now in {kept}.")
+        warn(f"{register.label(student)} handed in again. The earlier work is now in {kept}.")
 
     person = _as_listed(latest.sender, register)
     if person.system == MOODLE and not list_is_new:  # an old worksheet is silent on new work
@@ -216,7 +217,3 @@ def _set_aside(register: Register, student: str) -> Path:
         if (folder := register.notebook(step, student).parent).exists():
             folder.rename(kept / step)
     return kept
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, CourseWarning, stacklevel=3)

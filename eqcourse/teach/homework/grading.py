@@ -9,7 +9,7 @@ from nbgrader.api import Gradebook
 from nbgrader.preprocessors import ClearHiddenTests, NbGraderPreprocessor
 
 from eqcourse.teach.homework import _notebooks
-from eqcourse.teach.homework._execute import STOPPED, Resources
+from eqcourse.teach.homework._execute import STOPPED, Processed, Resources
 from eqcourse.teach.homework._execute import RunTasks as RunTasks
 from eqcourse.teach.homework._notebooks import cell_name, same_edition
 
@@ -27,7 +27,7 @@ class RestoreCells(NbGraderPreprocessor):
     It also takes each hidden test that it puts back for a sign that the student changed the cell.
     """
 
-    def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
+    def preprocess(self, nb: NotebookNode, resources: Resources) -> Processed:
         about, sheet = resources["nbgrader"], _released(self, resources)
         released = _notebooks.named_cells(sheet)
         for cell in nb.cells:
@@ -106,14 +106,12 @@ def _put_back(nb: NotebookNode, place: int, original: NotebookNode) -> NotebookN
 class SetIdentifier(NbGraderPreprocessor):
     """Make the sheet's own cells use the identifier that was typed, or else the student's name."""
 
-    def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
+    def preprocess(self, nb: NotebookNode, resources: Resources) -> Processed:
         typed = _notebooks.own_identifier(nb, _released(self, resources))
         self._identifier = typed or resources["nbgrader"]["student"]
         return super().preprocess(nb, resources)
 
-    def preprocess_cell(
-        self, cell: NotebookNode, resources: Resources, index: int
-    ) -> tuple[NotebookNode, Resources]:
+    def preprocess_cell(self, cell: NotebookNode, resources: Resources, index: int) -> Processed:
         if cell.cell_type == "code" and utils.is_locked(cell) and "STUDENT" in cell.source:
             cell.source = f"STUDENT = {self._identifier!r}  # set for grading\n{cell.source}"
         return cell, resources
@@ -122,9 +120,7 @@ class SetIdentifier(NbGraderPreprocessor):
 class ReviewOutput(NbGraderPreprocessor):
     """Report a cell that was stopped, and keep a mere warning from failing a test."""
 
-    def preprocess_cell(
-        self, cell: NotebookNode, resources: Resources, index: int
-    ) -> tuple[NotebookNode, Resources]:
+    def preprocess_cell(self, cell: NotebookNode, resources: Resources, index: int) -> Processed:
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
                 output.name = "stdout"
@@ -137,7 +133,7 @@ class ReviewOutput(NbGraderPreprocessor):
 class ShowAsTyped(NbGraderPreprocessor):
     """Keep a "<" in an answer or a marker's comment from being taken for HTML in the feedback."""
 
-    def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
+    def preprocess(self, nb: NotebookNode, resources: Resources) -> Processed:
         _show_as_typed(nb, _released(self, resources))
         for about in (cell.metadata.get("nbgrader", {}) for cell in nb.cells):
             if about.get("comment"):
@@ -150,7 +146,7 @@ class RemoveHiddenTests(ClearHiddenTests):
 
     def preprocess_cell(
         self, cell: NotebookNode, resources: Resources, cell_index: int
-    ) -> tuple[NotebookNode, Resources]:
+    ) -> Processed:
         if utils.is_grade(cell) and not utils.is_solution(cell):
             super().preprocess_cell(cell, resources, cell_index)
             cell.source = cell.source.rstrip()
