@@ -70,7 +70,7 @@ def test_a_changed_sheet_goes_out_and_the_right_marks_come_back(tmp_path, monkey
 
     assert main(["homework", "grade"]) == 0
     said = capsys.readouterr().out
-    assert "Look at these" not in said and "ada and bob: code" in said
+    assert "Look at these" not in said and "bob and the published solution: code" in said
     with gradebook(grading) as book:
         for submission in book.assignment_submissions(SHEET):
             for grade in submission.notebooks[0].grades:
