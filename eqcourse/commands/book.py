@@ -13,16 +13,11 @@ _NEEDED = "myst_nb", "sphinx_book_theme", "sphinx-mathjax-offline"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `eqcourse book`."""
-    parser.add_argument(
-        "folder", type=Path, metavar="FOLDER", help="a new or empty folder, or an earlier book"
-    )
-    parser.add_argument(
-        "--lessons", nargs="+", metavar="NN", help="such as 01 02 02b (default: all of them)"
-    )
-    parser.add_argument(
-        "--no-reference", action="store_true", help="leave out the reference of the library"
-    )
-    parser.add_argument(
+    add = parser.add_argument
+    add("folder", type=Path, metavar="FOLDER", help="a new or empty folder, or an earlier book")
+    add("--lessons", nargs="+", metavar="NN", help="such as 01 02 02b (default: all of them)")
+    add("--no-reference", action="store_true", help="leave out the reference of the library")
+    add(
         "--site",
         metavar="ADDRESS",
         help='give each lesson a "Run this lesson" link to what `eqcourse site` made: its https '

@@ -32,20 +32,17 @@ here, and none of your work is replaced.
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `eqcourse bundle`."""
-    parser.add_argument("out", type=Path, metavar="OUT.zip", help="replaces only an earlier bundle")
-    parser.add_argument(
-        "--lessons", nargs="+", metavar="NN", help="such as 01 02 02b (default: all of them)"
-    )
-    parser.add_argument(
-        "--sheets", nargs="*", metavar="SHEET", help="numbers or names (default: the lessons' own)"
-    )
-    parser.add_argument(
+    add = parser.add_argument
+    add("out", type=Path, metavar="OUT.zip", help="replaces only an earlier bundle")
+    add("--lessons", nargs="+", metavar="NN", help="such as 01 02 02b (default: all of them)")
+    add("--sheets", nargs="*", metavar="SHEET", help="numbers or names (default: the lessons' own)")
+    add(
         "--homework",
         type=Path,
         metavar="FOLDER",
         help="the grading folder whose sheets to pack (default: this one, or the last one named)",
     )
-    parser.add_argument(
+    add(
         "--colab",
         metavar="SOURCE",
         help="open each notebook with a cell that installs the course in Google Colab, from this "

@@ -19,7 +19,8 @@ _LESSONS = "notebooks/[0-9][0-9]*_*.ipynb"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `eqcourse lab`."""
-    parser.add_argument(
+    add = parser.add_argument
+    add(
         "folder",
         nargs="?",
         type=Path,
@@ -27,10 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="where your copy lives (default: earthquake-course; here, if this is a copy or a "
         f"bundle; or {_OWN_COPY}, in a clone of the course)",
     )
-    parser.add_argument("--no-start", action="store_true", help="copy the lessons and stop")
-    parser.add_argument(
-        "--restore", action="store_true", help="bring back the files that you deleted or renamed"
-    )
+    add("--no-start", action="store_true", help="copy the lessons and stop")
+    add("--restore", action="store_true", help="bring back the files that you deleted or renamed")
     accept_server_arguments(parser, "JupyterLab")
 
 
@@ -85,17 +84,12 @@ def _update(folder: Path, restore: bool) -> _copies.Changes:
     if course_folder() != folder and not bundles(folder):
         files |= _copies.teachers_files(course_folder())
     changes = _copies.update(folder, files, restore)
-    lines = list(_report(folder, changes))
-    if own_copy and (carried := carry_over(MATERIAL, folder)):
-        lines += [f"Your own {old} is now here too, as {new}." for new, old in carried.items()]
-        lines.append(
-            "Go on in this copy. If `git pull` objects to the old files, `git stash` them."
-        )
-    print("\n".join(lines), file=sys.stderr)
+    carried = carry_over(MATERIAL, folder) if own_copy else {}
+    print(*_report(folder, changes, carried), sep="\n", file=sys.stderr)
     return changes
 
 
-def _report(folder: Path, changes: _copies.Changes) -> Iterator[str]:
+def _report(folder: Path, changes: _copies.Changes, carried: dict[str, str]) -> Iterator[str]:
     yield f"Copied {len(changes.copied)} files into {folder}."
     if changes.replaced:
         yield f"Brought up to date, since you had not edited them: {_some(changes.replaced)}."
@@ -106,6 +100,9 @@ def _report(folder: Path, changes: _copies.Changes) -> Iterator[str]:
             f"Left out, since you deleted or renamed them: {_some(changes.deleted)}. "
             "To get them back, run this again with --restore."
         )
+    if carried:
+        yield from (f"Your own {old} is now here too, as {new}." for new, old in carried.items())
+        yield "Go on in this copy. If `git pull` objects to the old files, `git stash` them."
 
 
 def _some(names: list[str]) -> str:

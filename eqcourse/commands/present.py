@@ -26,14 +26,13 @@ _TEMPLATE = """{%- extends 'voila/templates/lab/index.html.j2' -%}
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `eqcourse present`."""
-    parser.add_argument(
+    add = parser.add_argument
+    add(
         "lesson",
         metavar="LESSON",
         help="a number or name, such as 02 or 2b, or the path of a notebook",
     )
-    parser.add_argument(
-        "--no-code", action="store_true", help="leave out the worked solution of each build"
-    )
+    add("--no-code", action="store_true", help="leave out the worked solution of each build")
     accept_server_arguments(parser, "Voilà")
 
 

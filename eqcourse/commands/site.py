@@ -14,13 +14,10 @@ _NEEDED = "geographiclib", "jupyterlite_core", "jupyterlite_pyodide_kernel"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `eqcourse site`."""
-    parser.add_argument(
-        "folder", type=Path, metavar="FOLDER", help="a new or empty folder, or an earlier site"
-    )
-    parser.add_argument(
-        "--lessons", nargs="+", metavar="NN", help="such as 01 02 02b (default: all of them)"
-    )
-    parser.add_argument(
+    add = parser.add_argument
+    add("folder", type=Path, metavar="FOLDER", help="a new or empty folder, or an earlier site")
+    add("--lessons", nargs="+", metavar="NN", help="such as 01 02 02b (default: all of them)")
+    add(
         "--pyodide",
         type=Path,
         metavar="FOLDER",

@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 from course_lib.errors import InputError
-from eqcourse._whole_file import write_whole
+from eqcourse._whole_file import write_new
 
 _RECORD = ".eqcourse-{}"
 _HEADING = "The files that `eqcourse {}` made here. The next build replaces these, and no others."
@@ -48,7 +48,6 @@ def fill(folder: Path, built: Path, kind: str) -> int:
                 "Move it, or give the name of a new folder."
             )
 
-    folder.mkdir(parents=True, exist_ok=True)
     _record(folder, kind, old | new)  # first, so that a build that is stopped here can be run again
     for name in old:
         (folder / name).unlink()
@@ -80,4 +79,4 @@ def _files(folder: Path) -> set[str]:
 
 def _record(folder: Path, kind: str, names: set[str]) -> None:
     lines = [_HEADING.format(kind), *sorted(names), ""]
-    write_whole(folder / _RECORD.format(kind), "\n".join(lines).encode())
+    write_new(folder / _RECORD.format(kind), "\n".join(lines).encode())

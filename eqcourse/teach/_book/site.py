@@ -108,16 +108,13 @@ def build(scratch: Path, lessons: list[str], with_reference: bool, run_at: str |
 
 def _films(lessons: dict[str, list[Any]]) -> dict[str, dict[int, list[frames.Film]]]:
     workers = min(len(lessons), os.cpu_count() or 1, _MOST_PROCESSES)
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-    try:
-        jobs = {name: pool.submit(frames.films, name, cells) for name, cells in lessons.items()}
-        films = {}
-        for name, job in jobs.items():
+    films = {}
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        made = pool.map(frames.films, lessons, lessons.values())  # an error cancels the rest
+        for name in lessons:
             print(f"Drawing the explorers of {Path(name).stem}", file=sys.stderr)
-            films[name] = job.result()
-        return films
-    finally:
-        pool.shutdown(cancel_futures=True)
+            films[name] = next(made)
+    return films
 
 
 def _table_of_contents(files: dict[str, bytes]) -> str:

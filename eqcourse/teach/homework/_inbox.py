@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
-from functools import partial
 from pathlib import Path, PurePosixPath
 
 from course_lib.errors import InputError
@@ -138,21 +137,21 @@ def _from_zip(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Item:
     with suppress(ValueError, OverflowError):
         time = datetime(*member.date_time).timestamp()
     path = PurePosixPath(tidy(name).replace("\\", "/"))
-    return Item(path, time, partial(_unpacked, archive, member, path))
 
+    def read() -> bytes:
+        if path.is_absolute() or ".." in path.parts or not path.parts:
+            raise InputError(f"{path} points outside the zip.")
+        _require_small_file(path, not stat.S_ISLNK(member.external_attr >> 16), member.file_size)
+        # Only with these two methods does zipfile stop at the size that it is asked for.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(f"{path} is compressed in an unusual way. Unpack the zip yourself.")
+        try:
+            with archive.open(member) as stream:
+                return stream.read(MOST_BYTES)
+        except Exception:  # zipfile and zlib have many
+            raise InputError(f"{path} is damaged in the zip, or has a password.") from None
 
-def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: PurePosixPath) -> bytes:
-    if path.is_absolute() or ".." in path.parts or not path.parts:
-        raise InputError(f"{path} points outside the zip.")
-    _require_small_file(path, not stat.S_ISLNK(member.external_attr >> 16), member.file_size)
-    # Only with these two methods does zipfile stop at the size that it is asked for.
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError(f"{path} is compressed in an unusual way. Unpack the zip yourself.")
-    try:
-        with archive.open(member) as stream:
-            return stream.read(MOST_BYTES)
-    except Exception:  # zipfile and zlib have many
-        raise InputError(f"{path} is damaged in the zip, or has a password.") from None
+    return Item(path, time, read)
 
 
 def _require_small_file(name: PurePosixPath, is_file: bool, size: int) -> None:
