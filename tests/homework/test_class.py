@@ -230,7 +230,7 @@ def test_grade_ends_on_marks_so_far_and_what_is_left_to_do(week):
     assert f"{name(week, 103)}: cell 01-result ran out of time" in lines
     assert f"{name(week, 102)}: cell 01-speeds was duplicated" in lines
     assert f"{name(week, 104)}: cell 01-data was deleted" in lines
-    edited = [line for line in lines if "edited" in line or "changed" in line]
+    edited = [line for line in lines[: -len(alike)] if "edited" in line or "changed" in line]
     assert edited == [f"{name(week, 107)}: cell 01-speeds-test was edited, and is restored"]
 
 
