@@ -289,7 +289,7 @@ def test_a_half_done_lesson_that_is_not_trusted_says_to_run_the_cells_above(sess
     expect(page.get_by_text("Python has forgotten the cells above")).to_be_visible()
     expect(page.locator(".jp-OutputArea img:visible")).to_have_count(1)
 
-    page.get_by_text("Why?", exact=True).first.dblclick()
+    page.locator(".jp-RenderedMarkdown p", has_text="Why?").dblclick()
     expect(page.locator(".jp-MarkdownCell.jp-mod-active.jp-mod-rendered")).to_have_count(1)
     assert "The reply" not in page.inner_text(".jp-Notebook")
 

@@ -17,7 +17,7 @@ def installed(request, install):
 
 
 def test_the_unpacked_lessons_run(installed):
-    where = installed("-c", "from course_lib._material import MATERIAL; print(MATERIAL)").stdout
+    where = installed("-c", "from eqcourse._material import MATERIAL; print(MATERIAL)").stdout
     assert Path(where.strip()).is_relative_to(installed.home / "site")
     assert list((installed.home / "site").glob("*/eqcourse*"))
     installed("-m", "eqcourse", "lab", "my course", "--no-start")
