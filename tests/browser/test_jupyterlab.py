@@ -293,8 +293,7 @@ def test_a_half_done_lesson_that_is_not_trusted_says_to_run_the_cells_above(sess
     expect(page.locator(".jp-MarkdownCell.jp-mod-active.jp-mod-rendered")).to_have_count(1)
     assert "The reply" not in page.inner_text(".jp-Notebook")
 
-    indicator = page.locator(".jp-Notebook-ExecutionIndicator")
-    expect(indicator).to_have_attribute("data-status", "idle")
+    expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
     page.locator(".jp-CodeCell .cm-content").last.press("Control+Enter")
     expect(page.get_by_text("Run All Above Selected Cell")).to_be_visible()
 

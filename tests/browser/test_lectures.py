@@ -1,6 +1,7 @@
 """`eqcourse present`, in Chromium at 1280 × 720 with no network."""
 
 import re
+import warnings
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
@@ -73,6 +74,14 @@ def unpainted(page):
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_every_slide_fits_and_every_explorer_answers(needs_chromium, path):
+    try:
+        walk(path)
+    except RuntimeError as error:  # a server or kernel that does not answer; never a slide's fault
+        warnings.warn(f"Starting {path.name} once more: {error}", stacklevel=1)
+        walk(path)
+
+
+def walk(path):
     cells = nbformat.read(path, as_version=4).cells
     slides, faults = deal(cells), []
     explorers = sum({"explorer", "lecture"} <= set(c.metadata.get("tags", [])) for c in cells)

@@ -24,7 +24,7 @@ def test_in_firefox_an_explorer_draws_and_follows_the_keyboard_and_a_drag(needs_
             return WebDriverWait(driver, browser.PATIENCE_S, 0.2, [Exception]).until(first)
 
         driver.get(f"{address}/lab/tree/dot.ipynb?reset&token={browser.TOKEN}")
-        find(".jp-Notebook-ExecutionIndicator[data-status=idle]")
+        find("#jp-main-statusbar", "| Idle")  # the toolbar says so before there is a kernel
         driver.execute_script("jupyterapp.commands.execute('notebook:run-all-cells')")
         canvas = find(".eq-picture[data-frames]")
         driver.execute_script("arguments[0].scrollIntoView({block: 'center'})", canvas)
