@@ -129,6 +129,7 @@ def _solved(name: str, content: bytes) -> Any:
         answers = nbformat.read(MATERIAL / f"notebooks/homework/source/{stem}/{stem}.ipynb", 4)
         for cell, answer in zip(notebook.cells, answers.cells, strict=True):
             cell.source = re.sub(r" *# (BEGIN|END) .*\n?", "", answer.source)  # hidden tests too
+            cell.source = cell.source.replace("your identifier", "ab123")
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = []
